@@ -62,7 +62,8 @@ class Model:
         self._lay_out(box, None if cells is None else whole("cells", cells, 4, MOST_CELLS))
         self._choose_steps(self._reduced("step", step), self._reduced("free_step", free_step))
         self._choose_times(self._reduced("warmup", warmup, or_zero=True), self._reduced("time", time))
-        self.tables = self._tables()
+        self.arcs = self._limited_arcs()
+        self.tables = self.tables_out_to(p.reach + 2 * p.flight)
         count = 4096 if particles is None else whole("particles", particles, 8, MOST_PARTICLES)
         # Groups give the errors, and are what threads and workers share out.
         groups = min(count, int(np.clip(min(count // 128, 2**24 // self.row_size), 32, 256)))
@@ -170,11 +171,11 @@ class Model:
             raise InputError("warmup and time need more steps than can be counted: shorten them, or lengthen step")
         self.warmup_ticks, self.ticks = (math.ceil(span / self.tick * (1 - 1e-12)) for span in (warmup, time))
 
-    def _tables(self) -> Tables:
+    def _limited_arcs(self) -> np.ndarray:
+        """The wall, with how far a step may aim into each part of it."""
         p, arcs = self.p, _geometry.chain(self.problem, self.axes)
         if p.cells_kind == _layout.SLAB:
             arcs["limit"] = self.width / 2
-            p.grid, first, candidates = 1, np.array([0, 2], np.int32), np.arange(2, dtype=np.int32)
         else:
             inside, outside = _geometry.feature_sizes(arcs)
             chord = np.hypot(arcs["bx"] - arcs["ax"], arcs["by"] - arcs["ay"])
@@ -185,13 +186,20 @@ class Model:
             arcs["limit"] = np.minimum(inside, np.maximum(share * outside, p.step))
             if p.wall == _layout.FORCE:  # only the force keeps particles out, and `step` resolves it
                 arcs["limit"] = np.maximum(arcs["limit"], min(self.depth, p.flight))
-            p.margin = p.reach + 2 * p.flight
-            bulge = chord.max() * 0.07
-            half = complex(abs(arcs["ax"]).max(), abs(arcs["ay"]).max()) + (p.margin + bulge) * (1 + 1j)
+        return arcs
+
+    def tables_out_to(self, margin: float) -> Tables:
+        """The tables, with a search grid that gives exact distances up to `margin`."""
+        parameters, arcs = np.array([self.p.item()], _layout.PARAMETERS), self.arcs
+        p = parameters.view(np.recarray)[0]
+        if p.cells_kind == _layout.SLAB:
+            p.grid, first, candidates = 1, np.array([0, 2], np.int32), np.arange(2, dtype=np.int32)
+        else:
+            bulge = 0.07 * np.hypot(arcs["bx"] - arcs["ax"], arcs["by"] - arcs["ay"]).max()
+            half = complex(abs(arcs["ax"]).max(), abs(arcs["ay"]).max()) + (margin + bulge) * (1 + 1j)
             p.grid, first, candidates = _geometry.search_grid(arcs, half, bool(p.enclosed))
-            p.half_x, p.half_y = half.real, half.imag
+            p.margin, p.half_x, p.half_y = margin, half.real, half.imag
             p.per_grid_x, p.per_grid_y = p.grid / (2 * half.real), p.grid / (2 * half.imag)
-        parameters = np.array([p.item()], _layout.PARAMETERS)
         return Tables(parameters, arcs, first, candidates, self.force.table, *self.emission[:2])
 
     def first_state(self) -> State:

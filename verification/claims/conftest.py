@@ -1,0 +1,28 @@
+import os
+
+import pytest
+from hypothesis import settings
+
+from verification._evidence import Claim
+
+settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=15)
+settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "paper(section, finding, says, equation): where a claim stands in the paper")
+
+
+@pytest.fixture
+def claim(request):
+    
+    request.node.claim = claim = Claim(full=os.environ.get("ABP_STEADY_FULL") == "1")
+    return claim
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    result = yield
+    if claim := getattr(item, "claim", None):
+        assert claim.measured and claim.controls and claim.figure, "a claim needs a measurement, a control and a plot"
+    return result
