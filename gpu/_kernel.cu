@@ -121,14 +121,14 @@ struct World {
         if (at.d >= p.reach) return {0, 0};
         float s = (at.d - p.force_start) * p.per_force;
         const int i = clamp(s, 0, p.forces - 1);
-        const float* a = forces + 4 * i;
+        const float* a = forces + 5 * i;
         s -= i;
-        Pair local = {a[0] + s * (a[4] - a[0]), 0};
+        Pair local = {a[0] + s * (a[5] - a[0]), 0};
         if (p.ratchet) {
             const int k = clamp(at.t * p.forces, 0, p.forces - 1);
-            const float w = forces[4 * k + 3], rise = forces[4 * k + 7] - w;
-            local.x += (a[1] + s * (a[5] - a[1])) * (w + (at.t * p.forces - k) * rise);
-            local.y = (a[2] + s * (a[6] - a[2])) * rise * p.forces * (0.5f / PI);
+            const float w = forces[5 * k + 3], rise = forces[5 * k + 8] - w;
+            local.x += (a[1] + s * (a[6] - a[1])) * (w + (at.t * p.forces - k) * rise);
+            local.y = (a[2] + s * (a[7] - a[2])) * rise * p.forces * (0.5f / PI);
         }
         return local * at.n;
     }
@@ -153,7 +153,9 @@ struct World {
         const float gap = fmaxf(at.d - p.reach, 0), root = sqrtf(gap);
         float h = fmaxf(p.step, time_for(gap));
         if (EULER) h = gap > p.flight ? rest : p.step;
-        else if (WALL != FORCE) h = fmaxf(h, fmaxf(p.turning * c * c, p.approach * root * sqrtf(root)));
+        else if (WALL == FORCE)
+            h = fmaxf(h, p.step * forces[5 * int(clamp((at.d - p.force_start) * p.per_force, 0, p.forces)) + 4]);
+        else h = fmaxf(h, fmaxf(p.turning * c * c, p.approach * root * sqrtf(root)));
         h = fminf(h, time_for(fminf(gap + (at.arc >= 0 ? arcs[at.arc].limit : 0), images)));
         return h >= rest * (1 - 1e-5f) ? rest : h;
     }

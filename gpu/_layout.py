@@ -62,7 +62,7 @@ class Tables(NamedTuple):
     arcs: np.ndarray
     first: np.ndarray  # a search cell's arcs are candidates[first[cell] : first[cell + 1]]
     candidates: np.ndarray
-    forces: np.ndarray  # [distance or angle, 4]
+    forces: np.ndarray  # [distance or angle, 5]
     thresholds: np.ndarray  # the cumulative emission, in 2^-32, over [wall, bin in t, bin in φ]
     emitters: np.ndarray  # [wall × edge of a bin in t, (x, y)]
 

@@ -122,7 +122,7 @@ class Model:
             p.cell_x = p.cell_y = -side / 2
             p.per_cell_x = p.per_cell_y = p.columns / side
             self.relaxation = (side / (2 * np.pi)) ** 2 / self.diffusivity
-        self.relaxation += 1  # the heading's own
+        self.relaxation += 1 + p.ratchet * radius**2  # the heading's own, and the way out of the ratchet's trap
         if p.cells_kind != _layout.SLAB:
             p.ring_start = max(p.ring_start, min(1.0, p.ring_end / 2))  # the projections grow as exp(ℓ/r)
             if p.ring_start < 0.08:
@@ -136,7 +136,7 @@ class Model:
 
     def _choose_steps(self, step: float | None, free_step: float | None) -> None:
         p, stiffness = self.p, self.force.stiffness
-        scale = min(1.0, self.width / 2, self.width**2 / (50 * self.thermal + 1e-300))
+        self.scale = scale = min(1.0, self.width / 2, self.width**2 / (50 * self.thermal + 1e-300))
         if step is not None and step * stiffness > 1:
             longest = 1 / (stiffness * self.problem.rotational_diffusion)
             message = f"step is too long for so stiff a wall, and is subdivided there into steps of {longest / 2:.3g}"
@@ -144,7 +144,7 @@ class Model:
             step, free_step = 0.5 / stiffness, free_step or (10 * step if p.euler else None)
         if step is None:
             if stiffness:  # thermal noise samples the force's slope, where swimming only finds its balance
-                step = min((0.1 if self.thermal * stiffness > 1 else 0.5) / stiffness, 0.02 * scale)
+                step = min(max(0.1, 0.5 / math.sqrt(1 + self.thermal * stiffness)) / stiffness, 0.02 * scale)
                 step = min(step / 2, 5e-4) if p.euler else step
             else:
                 step = (4e-4 if p.euler else 3e-3) * min(scale, self.axes.radius)
@@ -181,7 +181,7 @@ class Model:
             chord = np.hypot(arcs["bx"] - arcs["ax"], arcs["by"] - arcs["ay"])
             thickness = abs(np.sum(arcs["ax"] * arcs["by"] - arcs["ay"] * arcs["bx"])) / chord.sum()
             # Corners have no size, so steps stop shrinking there. A narrow gap costs accuracy but cannot be jumped.
-            share = min(0.25, max(p.free_step, 0.02)) if not p.euler else 0.25
+            share = 0.25 if p.euler or p.thermal > 0.05 else np.clip(0.32 * p.free_step / self.scale, 0.01, 0.25)
             inside = np.maximum(share * (inside + p.reach), min(p.step, 0.004 * thickness))
             arcs["limit"] = np.minimum(inside, np.maximum(share * outside, p.step))
             if p.wall == _layout.FORCE:  # only the force keeps particles out, and `step` resolves it

@@ -143,7 +143,8 @@ def _choose_step(tables: Any, d: float, c: float, arc: int, images: float, rest:
     if p.euler:
         h = rest if gap > p.flight else p.step
     elif p.wall == FORCE:
-        h = max(p.step, _time_for(p, gap))
+        index = u64(min(max((d - p.force_start) * p.per_force, 0.0), p.forces))
+        h = max(p.step * tables.forces[index, 4], _time_for(p, gap))
     else:
         root = np.sqrt(gap)
         h = max(max(p.step, _time_for(p, gap)), max(p.turning * c * c, p.approach * root * np.sqrt(root)))

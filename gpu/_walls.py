@@ -14,7 +14,7 @@ class Force(NamedTuple):
     """The force at distance d and wall parameter t is (A(d) + B(d) w(t)) along the normal and C(d) w′(t) along the wall.
 
     `table` holds A, B and C on distances from `start` to `reach`, and is continued linearly below `start`. Its fourth
-    column holds w on 0…2π.
+    column holds w on 0…2π, and its fifth the factor by which the step may grow where the force is gentle.
     """
 
     table: np.ndarray
@@ -25,7 +25,8 @@ class Force(NamedTuple):
 
 def force(problem: Problem) -> Force:
     wall, length = problem.wall, problem.persistence_length
-    table = np.zeros((4097 if isinstance(wall, Soft | Ratchet) else 2, 4))
+    table = np.zeros((4097 if isinstance(wall, Soft | Ratchet) else 2, 5))
+    table[:, 4] = 1
     thermal = problem.translational_diffusion / (problem.speed * length)
     if isinstance(wall, Harmonic):
         table[0, 0] = stiffness = wall.stiffness / problem.rotational_diffusion
@@ -53,8 +54,14 @@ def force(problem: Problem) -> Force:
         table[:, 3] = np.tanh(5 * alpha - 2.5 * np.pi) + np.tanh(7.5 * np.pi - 5 * alpha)
     else:
         return Force(table)
-    slope = abs(np.diff(table[:, 0] + 2 * table[:, 1])).max() / (d[1] - d[0])
-    return Force(table, d[0], d[-1], slope)
+    push = np.array([table[:, 0], table[:, 0] + 2 * table[:, 1]])
+    slope = abs(np.gradient(push, d, axis=1)).max(axis=0)
+    # A step must suit the stiffness of every place that it can reach.
+    gap, speed = abs(d[::8, None] - d[::8]), 1 + 2 * abs(push[:, ::8]).max(axis=0)[:, None]
+    travel = (gap / (np.sqrt(2 * thermal + gap * speed) + np.sqrt(2 * thermal) + 1e-300)) ** 2
+    longest = np.maximum(0.5 / np.maximum(slope[::8], 25), travel).min(axis=1)
+    table[:, 4] = np.interp(d, d[::8], np.maximum(longest * slope.max() / 0.5, 1))
+    return Force(table, d[0], d[-1], slope.max())
 
 
 class Emission(NamedTuple):

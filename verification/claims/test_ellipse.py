@@ -1,0 +1,152 @@
+"""Ellipses: the paper's cos²η inflow, its kinetic estimate, and the truth about it. Check values are from a prototype."""
+
+import numpy as np
+from pytest import approx
+from scipy.integrate import quad
+
+from reference import Ellipse, Hard, Problem, Soft, approximate
+from verification._evidence import CORRECTED, HOLDS, deviation, power_law, show
+
+from .common import cos2_ellipse, density_map, dots, grid, hard_solution, paper, three_maps
+
+THIN = Ellipse(0.35, 1.1)  # the paper's 0.25 × 1 with the force's range added
+
+
+@paper("model", CORRECTED, "Outside an ellipse the density decays as 1/r and the current as 1/r².")
+def test_ellipse_far_field_is_a_quadrupole(claim):
+    """A hard ellipse has no dipole, by symmetry: its density decays as 1/r² and its current as 1/r³."""
+    exact, r, ax = hard_solution(Ellipse(2, 1), claim.full), np.array([20, 40, 80, 160.0]), claim.axes()
+    density, current = exact.density(r, 0) - 1, exact.current(r, 0)[0].value
+    orders = power_law(r, density), power_law(r, current)
+    claim.record(f"density as r^({show(orders[0])}), current as r^({show(orders[1])})")
+    assert (orders[0].value, orders[1].value) == approx((-2, -3), abs=0.02)
+    claim.control("the printed 1/r", orders[0].value == approx(-1, abs=0.5))
+    ax.loglog(r, density, "o-", label="ρ − ρ∞")
+    ax.loglog(r, current, "s-", label="$J_x / v_0$")
+    ax.set(xlabel="r / ℓ", ylabel="on the long axis")
+
+
+@paper("ellipse", HOLDS, "For g = cos²η the diffusion solution deviates systematically but little. The semi-axes are "
+       "(10, 50) in the text and (5, 20) in the caption.")
+def test_cos2_ellipses(claim):
+    """On both ellipses the Neumann closure is within 4% beyond one ℓ, and its quadrupole within 2.5%. Robin is closer."""
+    axes = claim.axes(6)
+    for row, (a, b), c0, a2 in ((0, (5, 20), 0.51968438, 421.86209), (3, (10, 50), 0.51035829, 2634.0815)):
+        exact = cos2_ellipse(a, b)
+        assert (exact.far_density / (2 * np.pi), exact.quadrupole.value[0]) == approx((c0, a2), rel=1e-6)
+        neumann, robin = (approximate(exact.problem, method) for method in ("neumann", "robin"))
+        wall = exact.problem.shape.boundary(np.linspace(0, np.pi / 2, 19))
+        z = wall.point + wall.normal
+        worst = abs(neumann.density(z.real, z.imag) / exact.density(z.real, z.imag) - 1).max()
+        misses = [closure.quadrupole.value[0] / a2 - 1 for closure in (neumann, robin)]
+        claim.record(f"{a} × {b}: c0 = {exact.far_density / (2 * np.pi):.7f}, a2 = {show(exact.quadrupole[0])}")
+        claim.record(f"Neumann is off by {worst:.1%} at one ℓ and {misses[0]:.2%} in a2, Robin by {misses[1]:.2%}")
+        assert worst < 0.04 and abs(misses[0]) < 0.025 and abs(misses[1]) < 0.0015
+        three_maps(axes[row : row + 3], exact, neumann, *grid(claim, -1.6 * b, 1.6 * b), beyond=1)
+    claim.control("c0 = ½, the mean of g in η", exact.far_density / (2 * np.pi) == approx(0.5, rel=0.01))
+
+
+@paper("ellipse", CORRECTED, "The closure is ∂β/∂n = −J_n, and the a_m follow from it in elliptic coordinates.",
+       equation=r"\partial_n\rho=-2J_n,\qquad\partial_n\beta=-J_n/\pi")
+def test_elliptic_closure_needs_a_factor_of_pi(claim):
+    """The printed a_2, divided by π, gives the quadrupole of the Neumann closure."""
+    exact, eta = cos2_ellipse(5, 20), np.arange(128) * (2 * np.pi / 128)
+    c, flux = np.sqrt(20**2 - 5**2), exact.wall_flux(eta).value
+    mu0 = np.arccosh(20 / c)
+    printed = c / (2 * np.pi) * np.exp(2 * mu0) * 2 * np.pi * np.mean(np.cos(2 * eta) * np.hypot(np.sinh(mu0), np.cos(eta)) * flux)
+    printed, closure = 2 * np.pi * c**2 / 4 * printed, approximate(exact.problem, "neumann").quadrupole[0]
+    claim.record(f"a2 = {printed / np.pi:.4f} from the corrected formula, {show(closure)} from the closure")
+    assert printed / np.pi == approx(closure.value, rel=1e-5)
+    claim.control("the printed formula", printed == approx(exact.quadrupole.value[0], rel=0.5))
+    ax = claim.axes()
+    ax.plot(eta, flux)
+    ax.set(xlabel="η", ylabel="$J_n / v_0$, 5 × 20 ellipse")
+
+
+@paper("ellipse", CORRECTED, "Q11 = Q22 = −(A/8π)(a + b)²(1 + I2/I0). For b ≫ a that is +A(a + b)²/2π, and here −0.42.",
+       equation=r"Q_{22}=-Q_{11},\qquad Q_{11}\to-\frac{A(a+b)^2}{6\pi},\qquad a_2=\frac{2Q_{11}}{\pi}\rho_\infty")
+def test_kinetic_quadrupole(claim):
+    """The formula for Q11 is right, but Q is traceless, the thin limit is −A(a + b)²/6π, and the value is −0.336 for
+    0.25 × 1 and −0.502 for 0.35 × 1.1."""
+
+    def formula(a, b):
+        i0, i2 = (quad(lambda t, m=m: np.cos(m * t) * np.hypot(a * np.sin(t), b * np.cos(t)), 0, 2 * np.pi, limit=200)[0] for m in (0, 2))
+        return -i0 / (8 * np.pi) * (a + b) ** 2 * (1 + i2 / i0), i0 * (a + b) ** 2
+
+    for a, b, expected in ((0.25, 1, -0.336), (0.35, 1.1, -0.502)):
+        estimate = approximate(Problem(Ellipse(a, b), Hard()), "kinetic")
+        claim.record(f"{a} × {b}: Q11 = {formula(a, b)[0]:.4f}, a2 = {show(estimate.quadrupole[0])}")
+        assert formula(a, b)[0] == approx(expected, abs=1e-3)
+        assert estimate.quadrupole.value[0] == approx(2 * formula(a, b)[0] / np.pi, rel=1e-6)
+    along, across = estimate.density([300, 0], [0, 300]) - 1
+    thin = np.divide(*formula(1e-4, 1))
+    assert along == approx(-across, rel=1e-3) and thin == approx(-1 / (6 * np.pi), rel=1e-5)
+    claim.control("Q22 = Q11", along == approx(across, rel=0.5))
+    claim.control("the printed limit", thin == approx(1 / (2 * np.pi), rel=0.5))
+    claim.control("−0.42 for either ellipse", min(abs(formula(0.25, 1)[0] + 0.42), abs(formula(0.35, 1.1)[0] + 0.42)) < 0.02)
+    ax, ratios = claim.axes(), np.linspace(0.001, 1, 30)
+    ax.plot(ratios, [np.divide(*formula(a, 1)) for a in ratios], label="the formula")
+    ax.plot(0, -1 / (6 * np.pi), "o", label="−1/6π")
+    ax.set(xlabel="a / b", ylabel="$Q_{11} / A(a + b)^2$")
+
+
+@paper("ellipse", HOLDS, "Beside the repulsive 0.25 × 1 ellipse the flux peaks at the tips, over a constant offset. The "
+       "kinetic estimate predicts the density better than the measured flux does.")
+def test_simulation_of_the_repulsive_ellipse(claim):
+    """With range 0.1 and Dt = 10⁻⁴ the particles have nearly the quadrupole of a hard 0.35 × 1.1 ellipse. The kinetic
+    estimate is half as large again, and the closure with the measured flux gives only about a quarter of it."""
+    problem = Problem(Ellipse(0.25, 1), Soft(), translational_diffusion=1e-4)
+    sampled = claim.sample(problem, seed=41, time=110, longer=40, box=4.5, particles=2048, warmup=12, cells=40)
+    kinetic, fed = approximate(problem, "kinetic"), approximate(problem, "neumann", flux=sampled)
+    a2, hard = sampled.quadrupole[0], hard_solution(THIN, claim.full).quadrupole[0]
+    # The soft wall is 0.002 ℓ thick and its range is not quite an ellipse, which moves a2 by a few percent.
+    claim.agree("a2, against the hard ellipse", a2, hard, ceiling=0.015, bias=0.05)
+    claim.record(f"kinetic estimate {kinetic.quadrupole.value[0]:.3f}; closure with the measured flux {show(fed.quadrupole[0])}")
+    side, tip = sampled.wall_flux([0, np.pi / 2])
+    assert side.value < 0 < 4 * tip.error < tip.value
+    assert abs(kinetic.quadrupole[0] - a2) < abs(fed.quadrupole[0] - a2)
+    claim.control("the kinetic estimate as the answer", deviation(a2, kinetic.quadrupole[0]) < 4.5)
+    axes, x, eta = claim.axes(3), np.linspace(-2.2, 2.2, 40), (np.arange(64) + 0.5) * np.pi / 32
+    density_map(axes[0], sampled, x, x, "particles", claim.full, vmin=0.6, vmax=1.4)
+    density_map(axes[1], kinetic, *grid(claim, -2.2, 2.2), "kinetic estimate", True, vmin=0.6, vmax=1.4)
+    dots(axes[2], eta, sampled.wall_flux(eta), "particles")
+    axes[2].axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="the estimate's offset")
+    axes[2].set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")
+
+
+@paper("ellipse", CORRECTED, "The estimated flux is about ten times the measured one. It probably works because the "
+       "diffusion solution carries more than all of the flux, and the two errors cancel.")
+def test_flux_on_the_hard_ellipse_settles_the_open_question(claim):
+    """The explanation is right: the diffusion solution carries about four times the true flux in its quadrupole wave.
+    The estimate's flux is about six times too large in that wave, so its quadrupole is left 1.44 times too large."""
+    exact, eta = hard_solution(THIN, claim.full), (np.arange(128) + 0.5) * np.pi / 64
+    kinetic, flux = approximate(exact.problem, "kinetic"), exact.wall_flux(eta)
+    # The closure's a2 is a fixed multiple of the flux's cos 2η wave, so ratios of a2 are ratios of that wave.
+    true, estimate, wave = exact.quadrupole[0], kinetic.quadrupole.value[0], THIN.boundary(eta).speed * np.cos(2 * eta)
+    closure = np.mean(flux.value * wave) * 2 * np.pi * (0.35 + 1.1) ** 2 / (4 * np.pi)
+    doubt = np.mean(flux.error * abs(wave)) / abs(np.mean(flux.value * wave))
+    claim.record(f"true a2 = {show(true)}, kinetic {estimate:.4f}, closure with the true flux {show(closure, doubt * abs(closure))}")
+    claim.record(f"the estimate's flux is {show(estimate / closure, doubt * estimate / closure)} times the true one")
+    claim.record(f"the diffusion solution carries {show(true / closure, doubt * true / closure)} times the flux")
+    claim.record(f"J_n is {show(exact.wall_flux(0.0))} on the side, where the estimate has −0.318, and {show(exact.wall_flux(np.pi / 2))} at the tip")
+    assert true.value == approx(-0.222, abs=0.002) and estimate / true == approx(1.44, abs=0.02)
+    assert 3 < true / closure < 5 < estimate / closure < 7
+    claim.control("a diffusion solution that carries just the flux", true / closure == approx(1, abs=0.5))
+    left, right = claim.axes(2)
+    density_map(left, exact, *(g[::2] for g in grid(claim, -3, 3)), "hard 0.35 × 1.1 ellipse", True, vmin=0.7, vmax=1.3)
+    dots(right, eta, flux, "true")
+    right.axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="estimate, between its δ peaks")
+    right.set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")
+
+
+@paper("numerics", CORRECTED, "The ellipse with both semi-axes 0.1 ℓ longer very nearly coincides with the surface s = ℓ.")
+def test_effective_ellipse_follows_the_range_of_the_force(claim):
+    """It follows the surface s = 0.1 ℓ, which is what is meant, to within 0.015 ℓ."""
+    eta = np.linspace(0, np.pi / 2, 200)
+    s = Ellipse(0.25, 1).nearest(THIN.boundary(eta).point).distance
+    claim.record(f"s runs from {s.min():.4f} to {s.max():.4f}")
+    assert s == approx(0.1, abs=0.015)
+    claim.control("the printed s = ℓ", s == approx(1, abs=0.15))
+    ax = claim.axes()
+    ax.plot(eta, s)
+    ax.set(xlabel="η on the effective ellipse", ylabel="s / ℓ")
