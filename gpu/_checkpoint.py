@@ -30,7 +30,10 @@ def _case(model: Model, asked: dict[str, Any]) -> dict[str, Any]:
     for part in (problem.shape, *([] if isinstance(problem.wall, Inflow) else [problem.wall])):
         case |= {field.name: getattr(part, field.name) for field in dataclasses.fields(part)}  # type: ignore[arg-type]
     if isinstance(problem.wall, Inflow):
-        case["inflow"] = [model.emission.rate, *(1 + model.emission.thresholds[:: 1 + model.emission.bins // 2] / 2**32)]
+        case["inflow"] = [
+            model.emission.rate,
+            *(1 + model.emission.thresholds[:: 1 + model.emission.bins // 2] / 2**32),
+        ]
     return json.loads(json.dumps(case, default=lambda number: number.item()))
 
 
@@ -69,7 +72,7 @@ class Checkpoint:
         if version != VERSION:
             raise self._refuse(f"has format version {version}, and this abp-steady reads version {VERSION}: upgrade it")
         for key, value in self.case.items():
-            old = case.get(key)
+            old: Any = case.get(key)
             if key == "inflow" and np.shape(old) == np.shape(value) and np.allclose(old, value, rtol=1e-9, atol=0):
                 continue
             if old != value:

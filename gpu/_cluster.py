@@ -41,7 +41,9 @@ def connect(scheduler: Any) -> Iterator[Any]:
 def _advance(device: str, tables: Tables, shard: State, row_size: int, first: int, stop: int) -> tuple[State, Any, Any]:
     """On a worker: the shard's particles after a stretch, and where and by how much its tallies grew."""
     state = shard.shard(0, shard.bounds.size - 1)  # a copy, since Dask may hand over the same one again
-    runner = start(choose(device), tables, state._replace(tallies=np.zeros((len(shard.tallies), row_size), np.int64)), 1)
+    runner = start(
+        choose(device), tables, state._replace(tallies=np.zeros((len(shard.tallies), row_size), np.int64)), 1
+    )
     pace = Pace(runner.seconds)
     while first < stop:
         first = pace.advance(runner, first, stop)
@@ -58,7 +60,9 @@ class Cluster:
         try:
             client.wait_for_workers(1, timeout=WORKER_SECONDS)
         except TimeoutError as error:
-            raise InputError(f"scheduler has had no workers for {WORKER_SECONDS} s: start some with `dask worker`") from error
+            raise InputError(
+                f"scheduler has had no workers for {WORKER_SECONDS} s: start some with `dask worker`"
+            ) from error
         try:
             self.kinds = set(client.run(choose, device).values())
         except ImportError as error:
@@ -72,10 +76,14 @@ class Cluster:
         tallies, bare = self.state.tallies, self.state._replace(tallies=self.state.tallies[:, :0])
         try:
             threads = self.client.nthreads()
-            count = len(threads) if "cuda" in self.kinds else sum(threads.values())  # a GPU wants all it can get at once
+            count = (
+                len(threads) if "cuda" in self.kinds else sum(threads.values())
+            )  # a GPU wants all it can get at once
             edges = np.linspace(0, len(tallies), np.clip(count, 1, len(tallies)) + 1).astype(int)
             futures = [
-                self.client.submit(_advance, self.device, self.tables, bare.shard(a, b), tallies.shape[1], first, stop, pure=False)
+                self.client.submit(
+                    _advance, self.device, self.tables, bare.shard(a, b), tallies.shape[1], first, stop, pure=False
+                )
                 for a, b in zip(edges, edges[1:])
             ]
             while not all(future.done() for future in futures):
@@ -87,7 +95,9 @@ class Cluster:
         except InterruptedError:
             raise
         except (CancelledError, KilledWorker, OSError) as error:
-            raise InputError(f"scheduler or its workers were lost ({error}); a checkpoint lets the run resume") from error
+            raise InputError(
+                f"scheduler or its workers were lost ({error}); a checkpoint lets the run resume"
+            ) from error
         for a, (_, where, growth) in zip(edges, done):
             tallies[a:].reshape(-1)[where] += growth
         self.state = State.join([shard for shard, _, _ in done])._replace(tallies=tallies)

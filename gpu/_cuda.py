@@ -37,7 +37,7 @@ def source(wall: int, euler: bool, thermal: bool) -> str:
     """One variant of the kernel, behind the constants and structs that `_layout` defines."""
     constants = {name: value for name, value in vars(_layout).items() if name.isupper() and isinstance(value, int)}
     constants |= {"WALL": wall, "EULER": euler, "THERMAL": thermal, "THREADS": THREADS}
-    lines = [f"constexpr int {name} = {int(value)};" for name, value in constants.items()]
+    lines = [f"#define {name} {int(value)}" for name, value in constants.items()]
     lines += [f"constexpr float SPREAD = {SPREAD}f;"]
     for name, struct in (("Parameters", narrowed(_layout.PARAMETERS)), ("Arc", narrowed(_layout.ARC))):
         fields = " ".join(f"{_TYPES[struct[field].str[1:]]} {field};" for field in struct.names or ())
@@ -47,7 +47,7 @@ def source(wall: int, euler: bool, thermal: bool) -> str:
 
 @lru_cache
 def _kernel(cupy: Any, wall: int, euler: bool, thermal: bool) -> Any:
-    return cupy.RawKernel(source(wall, euler, thermal), "advance", options=("-std=c++17",))
+    return cupy.RawKernel(source(wall, euler, thermal), "advance_particles", options=("-std=c++17",))
 
 
 class Cuda:

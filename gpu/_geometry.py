@@ -38,7 +38,12 @@ def _pack(a: np.ndarray, ta: np.ndarray, t: np.ndarray, wall: int) -> np.ndarray
     turn, chord = np.angle(ta[1:] / ta[:-1]), abs(np.diff(a))
     with np.errstate(divide="ignore", invalid="ignore"):
         arcs["curvature"] = np.where(chord > 0, 2 * np.sin(turn / 2) / chord, np.copysign(_CORNER, turn))
-    arcs["t"], arcs["dt"], arcs["wall"], arcs["corner"] = t[:-1] / (2 * np.pi), np.diff(t) / (2 * np.pi), wall, chord == 0
+    arcs["t"], arcs["dt"], arcs["wall"], arcs["corner"] = (
+        t[:-1] / (2 * np.pi),
+        np.diff(t) / (2 * np.pi),
+        wall,
+        chord == 0,
+    )
     arcs["rate"] = arcs["dt"] / np.where(chord > 0, chord, 1)
     return arcs[(chord > 0) | (ta[1:] != ta[:-1])]
 
@@ -87,9 +92,12 @@ def _polygon(problem: Problem, at: Axes) -> np.ndarray:
         share = np.linspace(0, 1, 2 + int(width * 20))
         share = np.r_[share, graded[: 10 * sharp[i]], 1 - graded[: 10 * sharp[(i + 1) % sharp.size]]]
         share = np.unique(share.round(9))
-        pieces.append((np.r_[z[i] + share[:-1] * (z[i + 1] - z[i]), z[i + 1]], tangent[i] + 0 * share, corners[i] + width * share))
+        pieces.append(
+            (np.r_[z[i] + share[:-1] * (z[i + 1] - z[i]), z[i + 1]], tangent[i] + 0 * share, corners[i] + width * share)
+        )
     pieces.append((z[:1], tangent[:1], corners[-1:]))
-    return _pack(*(np.concatenate(part) for part in zip(*pieces)), wall=0)  # type: ignore[call-arg]
+    points, tangents, t = map(np.concatenate, zip(*pieces))
+    return _pack(points, tangents, t, 0)
 
 
 def chain(problem: Problem, at: Axes) -> np.ndarray:
@@ -127,7 +135,9 @@ def feature_sizes(arcs: np.ndarray) -> np.ndarray:
         for wall in np.unique(arcs["wall"]):
             own = arcs["wall"] == wall
             s, r = np.cumsum(np.tile(abs(b - a)[own], 3)), np.tile(radius[own], 3)
-            r = np.minimum(np.minimum.accumulate(r - 2 * s) + 2 * s, np.minimum.accumulate((r + 2 * s)[::-1])[::-1] - 2 * s)
+            r = np.minimum(
+                np.minimum.accumulate(r - 2 * s) + 2 * s, np.minimum.accumulate((r + 2 * s)[::-1])[::-1] - 2 * s
+            )
             radius[own] = r[own.sum() : 2 * own.sum()]
         sizes.append(np.maximum(radius, 0))
     return np.array(sizes)
@@ -154,9 +164,9 @@ def search_grid(arcs: np.ndarray, half: complex, enclosed: bool) -> tuple[int, n
         kept = distance - sagitta[arc] <= least[row * n + column] + 2 * slack
         kept &= (((z - a[arc]) / ta[arc]).real >= -slack) & (((z - b[arc]) / tb[arc]).real <= slack)
         arc, column, row = arc[kept], column[kept], row[kept]
-    pairs = (row * n + column) * arcs.size + arc
+    pairs: np.ndarray = (row * n + column) * arcs.size + arc
     if enclosed:
         rim = np.flatnonzero(np.pad(np.zeros((n - 2, n - 2)), 1, constant_values=1))
         pairs = np.r_[pairs, (rim[:, None] * arcs.size + np.arange(arcs.size)).ravel()]
-    cell, arc = np.divmod(np.unique(pairs), arcs.size)
-    return n, np.searchsorted(cell, np.arange(n * n + 1)).astype(np.int32), arc.astype(np.int32)
+    cell, listed = np.divmod(np.unique(pairs), arcs.size)
+    return n, np.searchsorted(cell, np.arange(n * n + 1)).astype(np.int32), listed.astype(np.int32)

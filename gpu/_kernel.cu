@@ -250,7 +250,7 @@ INLINE Pair swim(float theta, float h, float spread, Pair g) {
 INLINE int epoch_of(i64 tick) { return EPOCH_START + (tick < 0 ? 0 : 63 - __clzll(tick + 1)) * EPOCH_SIZE; }
 
 // The grid is (blocks in a group, groups). The state's arrays are rows over particles, so loads and stores coalesce.
-extern "C" __global__ void __launch_bounds__(THREADS) advance(
+extern "C" __global__ void __launch_bounds__(THREADS) advance_particles(
     const Parameters p, const Arc* arcs, const int* first, const int* candidates, const float* forces,
     const u32* thresholds, const double* emitters, double* position, u32* streams, float* clearances, int* statuses,
     i64* tallies, const int* bounds, int n, i64 row_size, i64 tick, i64 stop) {
@@ -320,7 +320,7 @@ extern "C" __global__ void __launch_bounds__(THREADS) advance(
             }
             bound = held && WALL != INFLOW;
             if (hit && WALL == INFLOW) {
-                rest += h * (late < 0.9999f ? late : 0.5f);
+                rest = p.free_step * uniform(stream.next());
                 const float phi = world.emit(stream, x, y);
                 at = world.locate(x, y);
                 x -= at.d * at.n.x, y -= at.d * at.n.y, at.d = 0;

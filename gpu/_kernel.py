@@ -75,7 +75,9 @@ def _vector_step(p: Any, place: Any, words: Any, floats: Any, near: Any, lanes: 
 
 
 @njit(cache=True, **OPTIONS)
-def _advance_block(tables: Any, state: Any, group: int, low: int, count: int, first: int, stop: int, scratch: Any) -> None:
+def _advance_block(
+    tables: Any, state: Any, group: int, low: int, count: int, first: int, stop: int, scratch: Any
+) -> None:
     p, row, status = tables.parameters[0], state.tallies[group], state.status[low : low + count]
     place, words, floats, near, octets = scratch
     lanes = u64((count + 31) // 32 * 32)
@@ -99,7 +101,7 @@ def _advance_block(tables: Any, state: Any, group: int, low: int, count: int, fi
             for word in range(lanes // u64(64) + u64(lanes % u64(64) > 0)):
                 marked = _marked(octets, word, lanes)
                 while marked:
-                    i = word * u64(64) + trailing_zeros(marked)
+                    i = word * u64(64) + trailing_zeros(marked)  # type: ignore[call-arg]
                     marked &= marked - u64(1)
                     particle, stream, floats[CLEARANCE + i] = near_wall(
                         tables, row, epoch,
@@ -109,10 +111,10 @@ def _advance_block(tables: Any, state: Any, group: int, low: int, count: int, fi
                     )  # fmt: skip
                     place[i], place[R1 + i], floats[THETA + i], status[i] = particle
                     words[i], words[R1 + i], words[R2 + i], words[R3 + i] = stream
-        for i in range(u64(count)):
-            status[i] = relabel(p, place[i], place[R1 + i], status[i])
+        for j in range(u64(count)):
+            status[j] = relabel(p, place[j], place[R1 + j], status[j])
             if tick >= 0:
-                tally(tables, row, epoch, place[i], place[R1 + i], floats[THETA + i], status[i], floats[CLEARANCE + i])
+                tally(tables, row, epoch, place[j], place[R1 + j], floats[THETA + j], status[j], floats[CLEARANCE + j])
 
     for lane in range(count):
         for k in range(4):

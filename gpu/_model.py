@@ -13,6 +13,7 @@ from reference._errors import positive, whole
 from . import _geometry, _layout, _walls
 from ._kernel import distances
 from ._layout import State, Tables
+from ._motion import SPREAD
 from ._random import words
 
 MOST_PARTICLES = 2**26
@@ -182,8 +183,9 @@ class Model:
             thickness = abs(np.sum(arcs["ax"] * arcs["by"] - arcs["ay"] * arcs["bx"])) / chord.sum()
             # Corners have no size, so steps stop shrinking there. A narrow gap costs accuracy but cannot be jumped.
             share = 0.25 if p.euler or p.thermal > 0.05 else np.clip(0.32 * p.free_step / self.scale, 0.01, 0.25)
-            inside = np.maximum(share * (inside + p.reach), min(p.step, 0.004 * thickness))
-            arcs["limit"] = np.minimum(inside, np.maximum(share * outside, p.step))
+            shortest = p.step + SPREAD * math.sqrt(2 * p.thermal * p.step)
+            inside = np.maximum(share * (inside + p.reach), min(shortest, (0.02 if p.thermal else 0.004) * thickness))
+            arcs["limit"] = np.minimum(inside, np.maximum(share * outside, shortest))
             if p.wall == _layout.FORCE:  # only the force keeps particles out, and `step` resolves it
                 arcs["limit"] = np.maximum(arcs["limit"], min(self.depth, p.flight))
         return arcs

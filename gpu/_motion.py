@@ -8,10 +8,22 @@ from numpy import float32 as f32
 from numpy import uint64 as u64
 
 from ._layout import (
-    AT_WALL, BODY_SIZE, BOUND, CROSSINGS, EMISSION_HEADINGS, FORCE, INFLOW, PRESSURE, PUSH, SECTORS, UNIT, WALL_BINS,
-    WALL_SIZE, WALL_START,
+    AT_WALL,
+    BODY_SIZE,
+    BOUND,
+    CROSSINGS,
+    EMISSION_HEADINGS,
+    FORCE,
+    INFLOW,
+    PRESSURE,
+    PUSH,
+    SECTORS,
+    UNIT,
+    WALL_BINS,
+    WALL_SIZE,
+    WALL_START,
 )  # fmt: skip
-from ._random import OPTIONS, cos_sin, inline, log, normals, uniform, xoshiro
+from ._random import cos_sin, inline, log, normals, uniform, xoshiro
 
 SPREAD = 4.0  # standard deviations of thermal noise that a step allows for
 
@@ -86,7 +98,7 @@ def locate(tables: Any, x: float, y: float) -> Any:
     return best, nx * (1 / norm), ny * (1 / norm), arc.t + arc.dt * behind / (span + 1e-30), found
 
 
-@njit(**OPTIONS | {"fastmath": False}, forceinline=True)
+@njit(fastmath=False, forceinline=True)
 def _along(qx: float, qy: float, tx: float, ty: float) -> float:
     """Never fused, so that neighbours agree on which side of their shared end a point lies."""
     return qx * tx + qy * ty
@@ -240,7 +252,10 @@ def near_wall(tables: Any, row: Any, epoch: int, particle: Any, stream: Any, noi
                 _, _, _, s, crossed = locate(tables, x - late * dx, y - late * dy)
                 row[wall_bin(tables, s, crossed) + u64(CROSSINGS)] += -1 if bound else 1
             if hit and p.wall == INFLOW:
-                rest += h * (late if late < 0.9999 else 0.5)
+                # Results are normalised by the number emitted, so the new particle need not take over the old one's
+                # clock. Drawing its time makes the source exactly steady, however roughly the hit was timed.
+                word, s0, s1, s2, s3 = xoshiro(s0, s1, s2, s3)
+                rest = p.free_step * uniform(word)
                 w0, s0, s1, s2, s3 = xoshiro(s0, s1, s2, s3)
                 w1, s0, s1, s2, s3 = xoshiro(s0, s1, s2, s3)
                 w2, s0, s1, s2, s3 = xoshiro(s0, s1, s2, s3)

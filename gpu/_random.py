@@ -38,7 +38,9 @@ def words(seed: int, particles: np.ndarray, draw: int) -> np.ndarray:
 def _reinterpret(source: Any, target: Any) -> Any:
     @intrinsic
     def cast(_: Any, value: Any) -> Any:
-        return target(source), lambda context, builder, _, args: builder.bitcast(args[0], context.get_value_type(target))
+        return target(source), lambda context, builder, _, args: builder.bitcast(
+            args[0], context.get_value_type(target)
+        )
 
     return cast
 
@@ -46,8 +48,7 @@ def _reinterpret(source: Any, target: Any) -> Any:
 _bits, _float = _reinterpret(types.float32, types.int32), _reinterpret(types.int32, types.float32)
 
 
-@intrinsic
-def widest_vectors(_: Any) -> Any:
+def _widest_vectors(_: Any) -> Any:
     """Let the calling function use 512-bit vectors, which LLVM otherwise avoids on Intel processors."""
 
     def mark(context: Any, builder: Any, *_: Any) -> Any:
@@ -55,6 +56,9 @@ def widest_vectors(_: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(), mark
+
+
+widest_vectors: Any = intrinsic(_widest_vectors)
 
 
 @inline
@@ -83,7 +87,9 @@ def log(x: Any) -> Any:
     mantissa = _float(i32(_bits(x) - i32(exponent << i32(23))))
     s = (mantissa - f32(1)) / (mantissa + f32(1))
     t = s * s
-    return f32(exponent) * f32(0.6931471805599453) + s * (f32(2) + t * (f32(2 / 3) + t * (f32(0.39975) + t * f32(0.2987))))
+    return f32(exponent) * f32(0.6931471805599453) + s * (
+        f32(2) + t * (f32(2 / 3) + t * (f32(0.39975) + t * f32(0.2987)))
+    )
 
 
 @inline
@@ -92,8 +98,12 @@ def cos_sin(half_turns: Any) -> Any:
     whole = np.rint(half_turns)
     x = half_turns - whole
     t = x * x
-    sin = f32(3.14159264) + t * (f32(-5.16771008) + t * (f32(2.55007739) + t * (f32(-0.59829041) + t * f32(0.07765591))))
-    cos = f32(0.99999995) + t * (f32(-4.93479286) + t * (f32(4.05841191) + t * (f32(-1.33188017) + t * f32(0.21969679))))
+    sin = f32(3.14159264) + t * (
+        f32(-5.16771008) + t * (f32(2.55007739) + t * (f32(-0.59829041) + t * f32(0.07765591)))
+    )
+    cos = f32(0.99999995) + t * (
+        f32(-4.93479286) + t * (f32(4.05841191) + t * (f32(-1.33188017) + t * f32(0.21969679)))
+    )
     flip = i32(i32(whole) << i32(31))
     return _float(i32(_bits(cos) ^ flip)), _float(i32(_bits(x * sin) ^ flip))
 

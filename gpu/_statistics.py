@@ -120,7 +120,10 @@ class Sampled(Result):
         push = total[:, at.PUSH :] * model.problem.speed * length**2 / p.stride
         force = push[:, 0] + 1j * push[:, 1]
         shift = model.axes.origin - complex(*model.problem.shape.centre)  # type: ignore[attr-defined]
-        quadrupole, torque = quadrupole + shift * dipole, push[:, 2] * p.ring_end * length + (shift.conjugate() * force).imag
+        quadrupole, torque = (
+            quadrupole + shift * dipole,
+            push[:, 2] * p.ring_end * length + (shift.conjugate() * force).imag,
+        )
         pairs = [part for z in (dipole, quadrupole, force) for part in (z.real, z.imag)]
         return np.column_stack([density / norm, *pairs, torque])
 
@@ -182,7 +185,9 @@ class Sampled(Result):
         area = self._areas[cell]
         linear = linear / np.maximum((linear * area).sum(axis=(1, 2), keepdims=True), 1e-300)
         usable = area > 0.05 * area.max(axis=(1, 2), keepdims=True)
-        bend = np.where(usable, bend / np.where(usable, area, 1), 0) + linear * (bend * ~usable).sum((1, 2), keepdims=True)
+        bend = np.where(usable, bend / np.where(usable, area, 1), 0) + linear * (bend * ~usable).sum(
+            (1, 2), keepdims=True
+        )
         if name == "distribution":
             slot, across, curve = _brackets((theta - np.angle(turn)) * p.headings / (2 * np.pi), p.headings, True)
             cell = cell[..., None] * p.headings + slot[:, None, None]

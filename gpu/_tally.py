@@ -6,8 +6,21 @@ import numpy as np
 from numpy import uint64 as u64
 
 from ._layout import (
-    AT_WALL, BODY_SIZE, BOUND, BOX, CELL_HEADINGS, CELL_START, CONSTANT, COUNT, FORCE, INCOMING, MONOPOLE, OUTGOING,
-    POLAR, SLAB, SLOW_MODE,
+    AT_WALL,
+    BODY_SIZE,
+    BOUND,
+    BOX,
+    CELL_HEADINGS,
+    CELL_START,
+    CONSTANT,
+    COUNT,
+    FORCE,
+    INCOMING,
+    MONOPOLE,
+    OUTGOING,
+    POLAR,
+    SLAB,
+    SLOW_MODE,
 )  # fmt: skip
 from ._motion import fixed, heading, locate, wall_bin, wall_force, wrap
 from ._random import inline

@@ -11,4 +11,33 @@ from ._shapes import Annulus, Channel, Circle, Ellipse, Plane
 from ._solve import solve
 from ._spectrum import diffusion_mode, eigenfunction, eigenvalue
 
-__all__ = ['AccuracyWarning', 'Annulus', 'Channel', 'Circle', 'Ellipse', 'Estimate', 'Hard', 'Harmonic', 'Inflow', 'InputError', 'Outline', 'Plane', 'Polygon', 'Problem', 'Ratchet', 'Result', 'Soft', 'approximate', 'diffusion_mode', 'diffusion_modes', 'diffusion_solution', 'eigenfunction', 'eigenfunctions', 'eigenvalue', 'eigenvalues', 'expand', 'expand_inflow', 'solve']
+__all__ = [
+    "AccuracyWarning",
+    "Annulus",
+    "Channel",
+    "Circle",
+    "Ellipse",
+    "Estimate",
+    "Hard",
+    "Harmonic",
+    "Inflow",
+    "InputError",
+    "Outline",
+    "Plane",
+    "Polygon",
+    "Problem",
+    "Ratchet",
+    "Result",
+    "Soft",
+    "approximate",
+    "diffusion_mode",
+    "diffusion_modes",
+    "diffusion_solution",
+    "eigenfunction",
+    "eigenfunctions",
+    "eigenvalue",
+    "eigenvalues",
+    "expand",
+    "expand_inflow",
+    "solve",
+]

@@ -73,13 +73,17 @@ def approximate(
     data = wall_data(problem.shape, inflow_moments(problem, CUTS[-1]), problem.persistence_length)
     if method == "mean":
         return _in_the_mean(problem, data)
-    lowest = np.vstack(data.series(4).amplitudes)
+    lowest = data.series(4).amplitudes.reshape(-1, CUTS[-1])
     data.error += abs(lowest @ (flat_wall()[1] - flat_wall(rough=True)[1]).T).max()
     data.error += abs(flat_wall()[0] - flat_wall(rough=True)[0]) * data.scale
     if method == "robin":
         return _close(problem, method, Robin(), data, goal)
     estimate = (LocallyPlanar if method == "locally-planar" else PlanarLimit)(flat_wall()[1][0] @ lowest[0].real)
-    data.error += estimate.local * estimate.neglected(lowest) * min(1, problem.persistence_length / problem.shape.boundary(0).speed)
+    data.error += (
+        estimate.local
+        * estimate.neglected(lowest)
+        * min(1, problem.persistence_length / problem.shape.boundary(0).speed)
+    )
     return _close(problem, method, estimate, data, goal)
 
 
@@ -156,8 +160,14 @@ def _flux_data(problem: Problem, flux: Any) -> Periodic:
     if isinstance(shape, Plane) and shape.period is None:
         edges = np.sinh(np.linspace(-25, 25, 201)) * problem.persistence_length
     for wall in range(shape.walls):
-        fit = panels(lambda _, t, k=wall: (profile(t.ravel(), k)[:, 0].reshape(t.shape) * shape.boundary(t, k).speed)[..., None], edges)
-        net, gross = net + fit.transform(np.zeros(1)).real.item(), gross + 2 * fit.half @ abs(fit.series[:, :2]).sum((1, 2))
+        fit = panels(
+            lambda _, t, k=wall: (profile(t.ravel(), k)[:, 0].reshape(t.shape) * shape.boundary(t, k).speed)[..., None],
+            edges,
+        )
+        net, gross = (
+            net + fit.transform(np.zeros(1)).real.item(),
+            gross + 2 * fit.half @ abs(fit.series[:, :2]).sum((1, 2)),
+        )
     if abs(net) > 1e-4 * gross:
         raise InputError(f"flux has a net outflow of {net * unit:.3g}, which no steady state allows: subtract its mean")
     # A diffusion solution is larger than its flux by the size of the body.
@@ -211,7 +221,11 @@ def _in_the_mean(problem: Problem, data: Periodic) -> Solution:
             return (z, 1.0, 0.0)[min(m, 2)]
 
         def integrand(_: np.ndarray, phi: np.ndarray, wall: int = wall) -> np.ndarray:
-            terms = [1 + 0 * phi, diffusion_solution(derivative, phi + np.pi * wall), problem.inflow(0 * phi, phi, wall)]
+            terms = [
+                1 + 0 * phi,
+                diffusion_solution(derivative, phi + np.pi * wall),
+                problem.inflow(0 * phi, phi, wall),
+            ]
             return np.stack(terms, axis=-1) * np.cos(phi)[..., None]
 
         moments = panels(integrand, np.linspace(-np.pi / 2, np.pi / 2, 5)).transform(np.arange(2.0))[0].real

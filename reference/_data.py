@@ -76,7 +76,9 @@ class Packet(Waves):
         to_series = (np.arange(x.size) + 0.5)[:, None] * legendre.legvander(x, x.size - 1).T * w
         y, which = np.unique(t - self.centre, return_inverse=True)
         half, middle = np.diff(self.edges) / 2, (self.edges[1:] + self.edges[:-1]) / 2
-        weights = filon(-np.outer(y, half), x.size - 1) @ to_series * (half * np.exp(1j * np.outer(y, middle)))[..., None]
+        weights = (
+            filon(-np.outer(y, half), x.size - 1) @ to_series * (half * np.exp(1j * np.outer(y, middle)))[..., None]
+        )
         return np.c_[np.ones(y.size), weights.reshape(y.size, -1) * taper(self.k[1:] / self.cutoff)][which]
 
 

@@ -17,7 +17,11 @@ def _rates(cut: int, sine: bool, first: int, last: int) -> np.ndarray:
     m = np.arange(1 if sine else 2, cut, dtype=float)
     # Bisection finds the small eigenvalues of this graded matrix to full relative accuracy.
     inverse = eigvalsh_tridiagonal(
-        np.zeros(m.size + 1), 1 / (2 * m * (m + 1)), select="i", select_range=(m.size - last, m.size - first), tol=1e-300
+        np.zeros(m.size + 1),
+        1 / (2 * m * (m + 1)),
+        select="i",
+        select_range=(m.size - last, m.size - first),
+        tol=1e-300,
     )
     return 1 / inverse[::-1]
 

@@ -27,7 +27,9 @@ def evaluate(name: str, data: Data, shape: Shape, wall: int, t: np.ndarray, phi:
     if named:
         point, normal = shape.boundary(t, wall)[:2]
         theta = np.angle(normal * np.exp(1j * (0 if phi is None else phi)))
-        extra = {key: value for key, value in {"theta": theta, "x": point.real, "y": point.imag}.items() if key in named}
+        extra = {
+            key: value for key, value in {"theta": theta, "x": point.real, "y": point.imag}.items() if key in named
+        }
     try:
         with np.errstate(all="ignore"):
             value = np.broadcast_to(data(*place, **extra), size)

@@ -110,7 +110,7 @@ class Solution(Result):
                 h = level.harmonics(z, foot, 1, part)[:, 1]
                 return np.pi * np.array([h.real, -h.imag])
             h = level.harmonics(z[first], Foot(*(a[first] for a in foot)), level.cut if self._exact else 30, part)
-            return sum((hm[which] * np.exp(1j * m * theta)).real for m, hm in enumerate(h.T))[None]
+            return np.atleast_2d(sum((hm[which] * np.exp(1j * m * theta)).real for m, hm in enumerate(h.T)))
 
         _, first, which = np.unique(z, return_index=True, return_inverse=True)
         values: dict[int, np.ndarray] = {}

@@ -45,15 +45,26 @@ def exact(problem: Problem, tolerance: float | None) -> Solution:
     if not isinstance(problem.wall, Inflow | Hard):
         raise InputError(f"the {problem.wall.kind} wall has no exact solution: use `sample`, or a hard or inflow wall")
     hard, separable = isinstance(problem.wall, Hard), isinstance(shape, Separable.SHAPES)
-    curvature = np.concatenate([shape.boundary(np.linspace(0, 2 * np.pi, 4097), w).curvature for w in range(shape.walls)])
+    curvature = np.concatenate(
+        [shape.boundary(np.linspace(0, 2 * np.pi, 4097), w).curvature for w in range(shape.walls)]
+    )
     if hard and curvature.min() < -1e-3 * abs(curvature).mean():
         raise InputError(f"a hard wall is solved only where it is convex, and this {shape.kind} is not: use `sample`")
-    goal = positive("tolerance", tolerance) if tolerance is not None else 1e-2 if hard and not separable else 1e-6
+    goal = (
+        positive("tolerance", tolerance)
+        if tolerance is not None
+        else 1e-2
+        if hard and isinstance(shape, Obstacle)
+        else 1e-6
+    )
 
     most = max(GRAZING) if hard else max(FINE) if separable else 47
-    data = Uniform(lambda t, _: np.zeros((t.size, most)), shape.walls) if hard else None
-    data = data or wall_data(shape, inflow_moments(problem, most), length)
-    condition = Sliding() if hard else Condition()
+    data: Periodic
+    condition: Condition
+    if hard:
+        condition, data = Sliding(), Uniform(lambda t, _: np.zeros((t.size, most)), shape.walls)
+    else:
+        condition, data = Condition(), wall_data(shape, inflow_moments(problem, most), length)
     with np.errstate(over="ignore", invalid="ignore"):
         if separable:
             few = data.resolved is not None and data.waves(np.inf).k.size <= 12

@@ -135,7 +135,9 @@ class Sources(Level):
         given = np.array([np.append(condition.given(waves(u, 0), cut), 0) for waves in (data, self.data)])
 
         if size > MOST_UNKNOWNS:
-            raise TooCostly(f"the {self.shape.kind} needs too many nodes to solve in memory: smooth it, or use `sample`")
+            raise TooCostly(
+                f"the {self.shape.kind} needs too many nodes to solve in memory: smooth it, or use `sample`"
+            )
         curve.sources(self.rates[-1], cut)  # the costliest, so that a refusal comes at once
         matrix, outputs = np.zeros((size + 1, size + 1), order="F"), []
         constant = np.eye(2 * cut + 1, 1) * np.ones((count, 1, 1))

@@ -99,8 +99,15 @@ class _Soft(_Table):
 
 
 _KINDS: dict[str, dict[str, type[_Table]]] = {  # each is the class of that name in `reference`
-    "shape": {"plane": _Plane, "channel": _Channel, "annulus": _Annulus, "circle": _Circle, "ellipse": _Ellipse}
-    | {"outline": _Points, "polygon": _Points},
+    "shape": {
+        "plane": _Plane,
+        "channel": _Channel,
+        "annulus": _Annulus,
+        "circle": _Circle,
+        "ellipse": _Ellipse,
+        "outline": _Points,
+        "polygon": _Points,
+    },
     "wall": {"inflow": _Inflow, "hard": _Table, "harmonic": _Harmonic, "soft": _Soft, "ratchet": _Table},
 }
 _PAIRS = {"radii": ("inner", "outer"), "semi_axes": ("a", "b")}
@@ -127,7 +134,9 @@ def _parse(text: str) -> dict[str, Any]:
         if not begun or re.match(r"\s*(;|//|%)", line):  # a title, or a comment of another style
             lines[n] = ""
         elif not re.search("[\"']", line := line.split("#")[0]):
-            if ";" in line.rstrip("; \t") or re.fullmatch(r"[^=]*=\s*[-+]?\d+,(?!\d{3}\s*$)\d+([eE][-+]?\d+)?\s*", line):
+            if ";" in line.rstrip("; \t") or re.fullmatch(
+                r"[^=]*=\s*[-+]?\d+,(?!\d{3}\s*$)\d+([eE][-+]?\d+)?\s*", line
+            ):
                 line = re.sub(r"(?<=\d),(?=\d)", ".", line).replace(";", ",")
             lines[n] = re.sub(r"(?<=\d)\.(?!\d)", ".0", re.sub(r"(?<![\w.])\.(?=\d)", "0.", line))
     try:
@@ -187,7 +196,9 @@ def build(tables: dict[str, Any], folder: Path) -> Case:
             entries = keys["inflow"] if isinstance(keys["inflow"], list) else [keys["inflow"]]
             keys["inflow"] = [Formula(entry) if isinstance(entry, str) else entry for entry in entries]
         parts.append(getattr(reference, kind.capitalize())(**keys))
-    particles, sampler = (_keys(m, _folded(tables.get(n, {}), n), n) for m, n in ((_Particles, "particles"), (_Sampler, "sampler")))
+    particles, sampler = (
+        _keys(m, _folded(tables.get(n, {}), n), n) for m, n in ((_Particles, "particles"), (_Sampler, "sampler"))
+    )
     return Case(Problem(parts[0], parts[1], **particles), sampler)
 
 
@@ -209,7 +220,9 @@ def describe(problem: Problem) -> dict[str, Any]:
 def read_points(path: Path) -> list[list[float]]:
     with open_text(path) as text:
         table = Table(path, text)
-        columns = [table.names.index(name) for name in "xy"] if table.names else [i for i, c in enumerate(table.first) if c]
+        columns = (
+            [table.names.index(name) for name in "xy"] if table.names else [i for i, c in enumerate(table.first) if c]
+        )
         if len(columns) != 2:
             raise InputError(
                 f"{path}, line {table.line}: {len(columns)} values, where x and y were expected. Name the columns in a "

@@ -48,7 +48,9 @@ Json = Annotated[bool, Option("--json", help="Print one JSON object.")]
 @contextmanager
 def progress_bar(label: str, total: float | None = None) -> Iterator[Callable[..., None]]:
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, TimeRemainingColumn(), console=err, transient=True, disable=not err.is_terminal, redirect_stdout=False) as bar:
+    with Progress(
+        *columns, TimeRemainingColumn(), console=err, transient=True, disable=not err.is_terminal, redirect_stdout=False
+    ) as bar:
         task = bar.add_task(label, total=total)
         yield lambda completed=None, **changes: bar.update(task, completed=completed, **changes)
 
@@ -81,10 +83,14 @@ def _check_outputs(inputs: list[Path], plot: Path | None, *others: Path | None) 
 
 def _plain(estimate: Estimate) -> dict[str, Any]:
     """For JSON, which has no NaN."""
-    return {key: np.where(np.isfinite(a), a, None).tolist() for key, a in dataclasses.asdict(estimate).items()}  # type: ignore[call-overload]
+    return {
+        key: np.where(np.isfinite(a), a, np.array(None)).tolist() for key, a in dataclasses.asdict(estimate).items()
+    }
 
 
-def _finish(result: Result, points: list[Any], as_json: bool, path: Path | None, plot: Path | None, about: dict[str, Any]) -> None:
+def _finish(
+    result: Result, points: list[Any], as_json: bool, path: Path | None, plot: Path | None, about: dict[str, Any]
+) -> None:
     """Print first, so that a file which fails cannot lose the numbers."""
     fields = {}
     if points:
@@ -96,9 +102,13 @@ def _finish(result: Result, points: list[Any], as_json: bool, path: Path | None,
         found |= {name: [_plain(entry) for entry in entries] for name, entries in fields.items()}
         print(json.dumps({"method": result.method} | found | about))
     else:
-        table = Table("quantity", "value ± error", title=f"{result.problem.shape.kind}, {result.method}", title_justify="left")
+        table = Table(
+            "quantity", "value ± error", title=f"{result.problem.shape.kind}, {result.method}", title_justify="left"
+        )
         rows = list(result.quantities().items())
-        rows += [(f"{name} at ({x:g}, {y:g})", e) for name, entries in fields.items() for (x, y), e in zip(points, entries)]
+        rows += [
+            (f"{name} at ({x:g}, {y:g})", e) for name, entries in fields.items() for (x, y), e in zip(points, entries)
+        ]
         for name, estimate in rows:
             table.add_row(name, "\n".join(map(show, np.ravel(estimate.value), np.ravel(estimate.error))))
         out.print(table)
@@ -115,7 +125,9 @@ def _finish(result: Result, points: list[Any], as_json: bool, path: Path | None,
 
 @app.command()
 def verify(
-    folder: Annotated[Path, Option("--out", metavar="DIR", help="Where index.html and claims.json go.")] = Path("report"),
+    folder: Annotated[Path, Option("--out", metavar="DIR", help="Where index.html and claims.json go.")] = Path(
+        "report"
+    ),
     full: Annotated[bool, Option("--full", help="Run at publication quality, for up to 45 minutes.")] = False,
     pattern: Annotated[str | None, Option("-k", metavar="PATTERN", help="Only claims whose names match.")] = None,
 ) -> None:
@@ -126,7 +138,9 @@ def verify(
         claims = _verify.run(folder, full, pattern, update)
     table = Table("claim", "verdict", "the paper", "measured", show_lines=True)
     for claim in claims:
-        table.add_row(claim["name"].replace("_", " "), claim["verdict"], claim["finding"], claim["failure"] or claim["measured"])
+        table.add_row(
+            claim["name"].replace("_", " "), claim["verdict"], claim["finding"], claim["failure"] or claim["measured"]
+        )
     out.print(table)
     failed = sum(claim["verdict"] == "fail" for claim in claims)
     out.print(f"{len(claims) - failed} passed, {failed} failed\nThe report is {folder / 'index.html'}", soft_wrap=True)

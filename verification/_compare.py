@@ -46,9 +46,13 @@ class Comparison:
                 for name, value in self.detectable.items())  # fmt: skip
         lines += [f"smallest deviation that could have been seen: {', '.join(seen)}"]
         for d in self.deviations[:6]:
-            lines += [f"  {d['quantity']} {d['where']}: {d['data']:.4g} ± {d['error']:.2g}, expected {d['expected']:.4g}"]
+            lines += [
+                f"  {d['quantity']} {d['where']}: {d['data']:.4g} ± {d['error']:.2g}, expected {d['expected']:.4g}"
+            ]
         lines += [f"  and {len(self.deviations) - 6} more"] * (len(self.deviations) > 6)
-        return "\n".join(lines + [f"likely cause: {self.cause}"] * bool(self.cause) + [f"note: {n}" for n in self.notes])
+        return "\n".join(
+            lines + [f"likely cause: {self.cause}"] * bool(self.cause) + [f"note: {n}" for n in self.notes]
+        )
 
     def plot(self, path: str | os.PathLike[str]) -> None:
         """Draw the data against the prediction, band by band."""
@@ -62,7 +66,14 @@ class Comparison:
             norm = expected.value[rows, 0]
             for shift, label, (value, error) in ((-0.1, self.reference, expected), (0.1, "data", data)):
                 share = norm if k == 0 else np.maximum(value[rows, 0], 1e-300)
-                ax.errorbar(value[rows, k] / share, np.arange(rows.size) + shift, xerr=error[rows, k] / share, fmt="o", ms=4, label=label)
+                ax.errorbar(
+                    value[rows, k] / share,
+                    np.arange(rows.size) + shift,
+                    xerr=error[rows, k] / share,
+                    fmt="o",
+                    ms=4,
+                    label=label,
+                )
             ax.set_yticks(np.arange(rows.size), [regions.names[row] * (k % 2 == 0) for row in rows], fontsize=8)
             ax.set_xlabel("density / expected" if k == 0 else MOMENTS[k])
         axes[0].legend(fontsize=8)
@@ -113,7 +124,7 @@ class Series:
         they cannot be followed from frame to frame, the blocks of time must serve instead.
         """
         sums = self.sums[first:stop]
-        groups = np.count_nonzero(sums[..., 0].sum(axis=(0, 2)))
+        groups = int(np.count_nonzero(sums[..., 0].sum(axis=(0, 2))))
         value, error = self.regions.measure(sums.sum(axis=0))
         if all(self._tracked) and groups >= GROUPS // 2:
             return Measured(value, error), groups - 1
@@ -132,14 +143,16 @@ class Series:
         return float(self.sums[first:stop, ..., 0].sum())
 
 
-class Test(NamedTuple):
+class Excess(NamedTuple):
     """[row, moment]: the difference over the largest that chance allows, and that largest difference itself."""
 
-    excess: np.ndarray
+    ratio: np.ndarray
     allowed: np.ndarray
 
 
-def test(regions: Regions, data: Measured, expected: Measured, freedom: float, samples: float, moments: int) -> Test:
+def excess_of(
+    regions: Regions, data: Measured, expected: Measured, freedom: float, samples: float, moments: int
+) -> Excess:
     share = expected.value[:, :1]
     # No error is below that of independent draws, and a region with few particles has no normal error at all.
     least = np.sqrt(np.abs(share * [0, 0.1, 0.1, 0.1] + share * (1 - share) * [1, 0, 0, 0]) / samples)
@@ -148,7 +161,7 @@ def test(regions: Regions, data: Measured, expected: Measured, freedom: float, s
     whole_band = (np.arange(len(share)) < regions.whole)[:, None]
     tests = np.where(whole_band, (usable & whole_band).sum(), (usable & ~whole_band).sum())
     allowed = np.where(usable, stats.t.isf(FALSE_ALARMS / 4 / np.maximum(tests, 1), freedom) * error, np.inf)
-    return Test(abs(data.value - expected.value) / allowed, allowed)
+    return Excess(abs(data.value - expected.value) / allowed, allowed)
 
 
 def _snapshots(data: Any, headings: Any) -> Iterator[Snapshot]:
@@ -208,7 +221,9 @@ def compare(
     frames, notes = islice(_snapshots(data, headings), skipped, None), list[str]()
     if (first := next(frames, None)) is None:
         raise InputError("too little data to judge: there is no whole frame" + " after the warm-up" * bool(skipped))
-    regions, shift = _place(case.problem, first, case.sampler.get("box") if box is None else positive("box", box), notes)
+    regions, shift = _place(
+        case.problem, first, case.sampler.get("box") if box is None else positive("box", box), notes
+    )
     series = Series(regions)
     for frame in chain([first], frames):
         if not (np.isfinite(frame.z).all() and (frame.theta is None or np.isfinite(frame.theta).all())):
@@ -229,7 +244,7 @@ def _warm_up(series: Series, moments: int, shares: tuple[float, ...]) -> tuple[i
         if middle == first or not series.samples(first, middle):
             return first, False
         (early, freedom), (late, _) = series.measure(first, middle), series.measure(middle, series.blocks)
-        if test(series.regions, early, late, freedom, series.samples(first, middle), moments).excess.max() <= 1:
+        if excess_of(series.regions, early, late, freedom, series.samples(first, middle), moments).ratio.max() <= 1:
             return first, False
     return first, True
 
@@ -243,7 +258,7 @@ def judge(series: Series, sampler: dict[str, Any], skipped: int | None, notes: l
     wall = regions.at_wall[np.argmax(data.value[regions.at_wall, 0])]
     precision = min(data.error[wall, 0] / data.value[wall, 0], 1.0) if data.error[wall, 0] else 1.0
     method, expected = regions.expected(sampler, precision / 3)
-    excess, allowed = test(regions, data, expected, freedom, samples, moments)
+    excess, allowed = excess_of(regions, data, expected, freedom, samples, moments)
 
     share = np.maximum(expected.value[:, :1], 1e-300)
     relative = (allowed / share)[: regions.whole]
@@ -273,10 +288,14 @@ def judge(series: Series, sampler: dict[str, Any], skipped: int | None, notes: l
         )
     cause = None
     if leaking:
-        cause = f"particles inside the wall ({inside:.2%} of them): check the wall's rule, and the body's size and place"
+        cause = (
+            f"particles inside the wall ({inside:.2%} of them): check the wall's rule, and the body's size and place"
+        )
     elif deviations and drifting:
         cause = "the run is not yet steady: its later frames still differ from one another. Run it for longer"
-    elif deviations and (stretch := _stretch(series, sampler, data, expected, freedom, samples, moments, wall, precision)):
+    elif deviations and (
+        stretch := _stretch(series, sampler, data, expected, freedom, samples, moments, wall, precision)
+    ):
         cause = (
             f"the data fit a persistence length v0/Dr of {stretch:.2g} times the case's: Dr is off by a factor of "
             f"{1 / stretch:.2g}, or v0 by {stretch:.2g} (a steady state depends only on their ratio)"
@@ -306,7 +325,7 @@ def _stretch(
             after = regions.expected(sampler, precision, np.exp(trial[-1]))[1]
             slope = ((after.value - expected.value)[bands] * weight).ravel() / (trial[-1] - trial[-2])
             step = slope @ ((data.value - after.value)[bands] * weight).ravel() / (slope @ slope)
-            if test(regions, data, after, freedom, samples, moments).excess.max() <= 1:
+            if excess_of(regions, data, after, freedom, samples, moments).ratio.max() <= 1:
                 return float(np.exp(trial[-1] + step)) if abs(trial[-1] + step) > 0.02 else None
             if not abs(trial[-1] + step) < 2.5 or abs(step) < 0.01:
                 break

@@ -90,7 +90,9 @@ class Claim:
         if np.ndim(measured.value):
             self.record(f"{name}: at most {deviation(blurred, expected):.1f} σ off in {np.size(measured.value)} values")
         else:
-            self.record(f"{name}: {show(measured)}, against {show(expected) if isinstance(expected, Estimate) else f'{float(value):.6g}'}")
+            self.record(
+                f"{name}: {show(measured)}, against {show(expected) if isinstance(expected, Estimate) else f'{float(value):.6g}'}"
+            )
         if not np.max(measured.error) <= ceiling:
             raise AssertionError(f"{name}: the standard error {np.max(measured.error):.3g} is above {ceiling:.3g}")
         if not deviation(blurred, expected) <= 4.5:

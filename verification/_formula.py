@@ -23,7 +23,9 @@ _OPERATORS: dict[type, Any] = {
     ast.Mod: np.mod, ast.USub: np.negative, ast.UAdd: np.positive, ast.Lt: np.less, ast.LtE: np.less_equal,
     ast.Gt: np.greater, ast.GtE: np.greater_equal, ast.Eq: np.equal, ast.NotEq: np.not_equal,
 }  # fmt: skip
-_FUNCTIONS = {n: getattr(np, n) for n in "sin cos tan sinh cosh tanh exp log log10 sqrt abs sign floor ceil hypot".split()}
+_FUNCTIONS = {
+    n: getattr(np, n) for n in "sin cos tan sinh cosh tanh exp log log10 sqrt abs sign floor ceil hypot".split()
+}
 _FUNCTIONS |= {a + n: getattr(np, "arc" + n) for n in "sin cos tan tan2 sinh cosh tanh".split() for a in ("a", "arc")}
 _FUNCTIONS |= {"ln": np.log, "min": np.minimum, "max": np.maximum, "pow": np.power, "mod": np.mod, "erf": special.erf}
 
@@ -40,7 +42,9 @@ class Formula:
     def __init__(self, text: str, key: str = "inflow", variables: str = "t phi theta x y") -> None:
         self.text, self._key, self._variables, self._used = text, key, variables.split(), set[str]()
         if len(text) > MOST_CHARACTERS:
-            raise InputError(f"{key}: the formula has {len(text):,} characters, beyond the limit of {MOST_CHARACTERS:,}")
+            raise InputError(
+                f"{key}: the formula has {len(text):,} characters, beyond the limit of {MOST_CHARACTERS:,}"
+            )
         source = " ".join(text.lower().translate(str.maketrans(_SPELLINGS)).split())  # type: ignore[arg-type]
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -52,7 +56,9 @@ class Formula:
         self._tree = self._build(tree, 0)
         # Only what the formula uses is asked for, since x, y and theta cost a walk along the wall.
         names = [name for name in self._variables if name in ("t", "phi") or name in self._used]
-        self.__signature__ = inspect.Signature([inspect.Parameter(n, inspect.Parameter.POSITIONAL_OR_KEYWORD) for n in names])
+        self.__signature__ = inspect.Signature(
+            [inspect.Parameter(n, inspect.Parameter.POSITIONAL_OR_KEYWORD) for n in names]
+        )
 
     def __call__(self, *values: Any, **named: Any) -> Any:
         with np.errstate(all="ignore"):
@@ -91,14 +97,18 @@ class Formula:
             case ast.Compare(left, tests, rest) if all(type(test) in _OPERATORS for test in tests):
 
                 def chain(*terms: Any) -> Any:
-                    return reduce(np.logical_and, (_OPERATORS[type(o)](a, b) for o, a, b in zip(tests, terms, terms[1:])))
+                    return reduce(
+                        np.logical_and, (_OPERATORS[type(o)](a, b) for o, a, b in zip(tests, terms, terms[1:]))
+                    )
 
                 return apply(chain, left, *rest)
             case ast.Call(ast.Name(name), arguments, []):
                 if name not in _FUNCTIONS:
                     raise self._refuse(f"has the unknown function {name!r}; {suggest(name, _FUNCTIONS)}")
                 if len(arguments) != _FUNCTIONS[name].nin:
-                    raise self._refuse(f"gives {name} {len(arguments)} argument(s), but it takes {_FUNCTIONS[name].nin}")
+                    raise self._refuse(
+                        f"gives {name} {len(arguments)} argument(s), but it takes {_FUNCTIONS[name].nin}"
+                    )
                 return apply(_FUNCTIONS[name], *arguments)
             case ast.Tuple():
                 raise self._refuse("has a stray comma: write decimals with a point")

@@ -50,7 +50,13 @@ def _heading(columns: dict[str, np.ndarray]) -> np.ndarray | None:
     return columns[name] if (name := _pick(columns, _HEADING)) else None
 
 
-_WANTED = {*"x y xu yu xs ys xsu ysu quatw quatk".split(), *_ID, *_HEADING, *(h + "°" for h in _HEADING), *sum(_DIRECTION, ())}
+_WANTED = {
+    *"x y xu yu xs ys xsu ysu quatw quatk".split(),
+    *_ID,
+    *_HEADING,
+    *(h + "°" for h in _HEADING),
+    *sum(_DIRECTION, ()),
+}
 
 
 def _lammps(path: Path, text: TextIO) -> Iterator[Snapshot]:
@@ -90,7 +96,9 @@ def _lammps(path: Path, text: TextIO) -> Iterator[Snapshot]:
             elif item[0] == "item:":
                 take(1)
             else:
-                raise ValueError(f"expected ITEM:, not {line.strip()[:40]!r}; does the frame have more atoms than it says?")
+                raise ValueError(
+                    f"expected ITEM:, not {line.strip()[:40]!r}; does the frame have more atoms than it says?"
+                )
     except EOFError:  # also what a gzip stream raises when it is cut off
         begun = True
     except InputError:
@@ -114,10 +122,14 @@ def _atoms(path: Path, line: int, names: list[str], rows: list[str], bounds: np.
     if not good:
         for n, row in enumerate(rows, line):
             cells = row.split()
-            if len(cells) < len(names) or not all(re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d{1,2})?", cells[i], re.I) for i in used):
+            if len(cells) < len(names) or not all(
+                re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d{1,2})?", cells[i], re.I) for i in used
+            ):
                 line = n
                 break
-        raise InputError(f"{path}, line {line}: expected finite numbers for {' '.join(names)}, not {row.strip()[:60]!r}")
+        raise InputError(
+            f"{path}, line {line}: expected finite numbers for {' '.join(names)}, not {row.strip()[:60]!r}"
+        )
     columns = {names[i]: values[:, k] for k, i in enumerate(used)}
     low, sides = complex(*bounds[:2, 0]), complex(*(bounds[:2, 1] - bounds[:2, 0]))
     x, y = columns["x" + style], columns["y" + style]
@@ -146,7 +158,9 @@ def _slices(path: Path, file: IO[bytes], rank: int) -> Iterator[np.ndarray]:
     read = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
     shape, fortran, dtype = read(file)
     if dtype.kind not in "fiu" or len(shape) not in (rank, rank + 1):
-        raise InputError(f"{path}: expected numbers of shape (frames, particles{', 2 or 3' * (rank - 1)}), not {dtype} {shape}")
+        raise InputError(
+            f"{path}: expected numbers of shape (frames, particles{', 2 or 3' * (rank - 1)}), not {dtype} {shape}"
+        )
     each = shape if fortran else shape[-rank:]
     if (size := int(np.prod(each)) * dtype.itemsize) > 100 * MOST_PARTICLES:
         raise InputError(f"{path}: {each} is beyond the limit of {MOST_PARTICLES:,} particles; save it in C order")

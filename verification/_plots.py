@@ -35,7 +35,9 @@ def write_picture(figure: Figure, path: Path) -> None:
         figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=130)
 
 
-def draw_map(ax: Any, problem: Problem, x: Any, y: Any, field: Any, label: str, current: Any = None, **style: Any) -> None:
+def draw_map(
+    ax: Any, problem: Problem, x: Any, y: Any, field: Any, label: str, current: Any = None, **style: Any
+) -> None:
     """field[y, x] in colour, with the body, and streamlines of current[2, y, x] that thicken with it."""
     shape, length = problem.shape, problem.persistence_length
     x, y, field = x / length, y / length, np.ma.masked_invalid(np.asarray(field))
@@ -88,7 +90,9 @@ def result_figure(problem: Problem, data: Any) -> Figure:
         flat = isinstance(problem.shape, Plane)
         for wall in data["wall"].values:
             flux, error = (data[name][wall].values / problem.speed for name in ("wall_flux", "wall_flux_error"))
-            draw_band(right, data["t"].values / (length if flat else 1), flux, error, ("inner wall", "outer wall")[wall])
+            draw_band(
+                right, data["t"].values / (length if flat else 1), flux, error, ("inner wall", "outer wall")[wall]
+            )
         right.set(xlabel="y / ℓ" if flat else "t along the wall", ylabel="normal flux $J_n / v_0$")
         if problem.shape.walls == 2:
             right.legend()

@@ -59,7 +59,11 @@ class Regions:
         self.whole = len(self.names)
         if self.shape[2] > 1:
             self.rows = np.vstack([self.rows, np.eye(self.bins)[:-1]])
-            self.names += [f"{name}, t = {s * np.pi / 4:.2f} to {(s + 1) * np.pi / 4:.2f}" for name in self.names[:-1] for s in range(8)]
+            self.names += [
+                f"{name}, t = {s * np.pi / 4:.2f} to {(s + 1) * np.pi / 4:.2f}"
+                for name in self.names[:-1]
+                for s in range(8)
+            ]
         self.at_wall = np.arange(self.shape[0]) * self.shape[1]
 
     def _wall_names(self) -> tuple[str, str]:
@@ -77,7 +81,9 @@ class Regions:
         d, normal, t, wall = self.locate(z)
         band, sector = np.searchsorted(self.edges, d), np.clip((t * self.shape[2]).astype(int), 0, self.shape[2] - 1)
         far = (band == self.shape[1]) & (self.box is not None)
-        bins = np.where(far, self.bins - 1, (wall * self.shape[1] + np.minimum(band, self.shape[1] - 1)) * self.shape[2] + sector)
+        bins = np.where(
+            far, self.bins - 1, (wall * self.shape[1] + np.minimum(band, self.shape[1] - 1)) * self.shape[2] + sector
+        )
         weights: list[Any] = [None]
         if theta is not None:
             phi = (theta - np.where(far, 0, normal)).astype(np.float32)
@@ -113,7 +119,9 @@ class Regions:
         steps = {key: sampler[key] for key in ("step", "free_step", "scheme") if key in sampler}
         time, frames = time / problem.rotational_diffusion, int(time)
         # An unusual seed, so that data from our own sampler are independent of it.
-        gpu.sample(problem, seed=0x9E3779B97F4A7C15, box=self.box, time=time, cells=4, on_frame=add, frames=frames, **steps)
+        gpu.sample(
+            problem, seed=0x9E3779B97F4A7C15, box=self.box, time=time, cells=4, on_frame=add, frames=frames, **steps
+        )
         return "our sampler", self.measure(sums)
 
     def _exact(self, problem: Problem, precision: float) -> Measured | None:
@@ -132,7 +140,9 @@ class Regions:
                 return None
         if self.box:
             assert exact.dipole is not None and exact.quadrupole is not None and exact.far_density is not None
-            images = np.hypot(*exact.dipole.value) / (self.box / 2) + np.hypot(*exact.quadrupole.value) / (self.box / 2) ** 2
+            images = (
+                np.hypot(*exact.dipole.value) / (self.box / 2) + np.hypot(*exact.quadrupole.value) / (self.box / 2) ** 2
+            )
             if images > min(1e-3, precision) * exact.far_density.value:
                 return None
         root, weight = gauss(np.sqrt(np.r_[0, self.edges]), 4)  # in √d, since the density may diverge as 1/√d
@@ -146,7 +156,9 @@ class Regions:
             local = (current.value[0] + 1j * current.value[1]) / (normal * problem.speed)
             free, doubt = (d > self.edges[0]), np.hypot(*current.error) / problem.speed
             second = np.pad([f.value @ np.cos(2 * phi), f.error.sum(axis=2)], [(0, 0), (4, 0), (0, 0)]) * np.pi / 16
-            fields = np.array([[density.value, local.real, local.imag * free, second[0]], [density.error, doubt, doubt, second[1]]])
+            fields = np.array(
+                [[density.value, local.real, local.imag * free, second[0]], [density.error, doubt, doubt, second[1]]]
+            )
             parts = (fields * element).reshape(2, 4, -1, 4, t.size).sum(axis=3)
             if hard:
                 bound, pressure = exact.wall_density(t, wall), exact.wall_pressure(t, wall)

@@ -62,7 +62,9 @@ def _claim(claim: dict[str, Any], plot: str) -> str:
     )
 
 
-def page(claims: list[dict[str, Any]], pictures: dict[str, str], full: bool, pattern: str | None, seconds: float) -> str:
+def page(
+    claims: list[dict[str, Any]], pictures: dict[str, str], full: bool, pattern: str | None, seconds: float
+) -> str:
     counts = Counter(claim["finding"] for claim in claims)
     failed = sum(claim["verdict"] == "fail" for claim in claims)
     overview, body = [], []
@@ -74,7 +76,9 @@ def page(claims: list[dict[str, Any]], pictures: dict[str, str], full: bool, pat
             overview.append(f"<tr><td>{link}</td><td>{_badge(claim['finding'])}</td><td>{claim['verdict']}</td></tr>")
             body.append(_claim(claim, pictures.get(claim["name"], "")))
     command = "abp-steady verify" + " --full" * full + (f" -k {pattern}" if pattern else "")
-    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "mpmath", "numba", "hypothesis"))
+    libraries = ", ".join(
+        f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "mpmath", "numba", "hypothesis")
+    )
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>abp-steady: the claims, checked</title>

@@ -152,7 +152,10 @@ class Stored(Result):
         value, error = (self.dataset[n].isel(fixed).transpose(*where, ...).values for n in (name, f"{name}_error"))
         for k, axis in enumerate(where):
             if axis in ("t", "theta") and not (axis == "t" and isinstance(self.problem.shape, Plane)):
-                where[axis], axes[k] = where[axis] % (2 * np.pi), np.r_[axes[k][-1] - 2 * np.pi, axes[k], axes[k][0] + 2 * np.pi]
+                where[axis], axes[k] = (
+                    where[axis] % (2 * np.pi),
+                    np.r_[axes[k][-1] - 2 * np.pi, axes[k], axes[k][0] + 2 * np.pi],
+                )
                 value, error = (a.take(np.arange(-1, a.shape[k] + 1), k, mode="wrap") for a in (value, error))
         points = np.column_stack(list(where.values()))
         linear, nearest, error = (

@@ -22,7 +22,11 @@ def _split(line: str, separator: str | None) -> list[str]:
     if separator is None:
         cells = line.replace('"', " ").split()
     else:
-        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True)) if '"' in line else line.split(separator)
+        cells = (
+            next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+            if '"' in line
+            else line.split(separator)
+        )
     cells = [cell.strip().strip("'") for cell in cells]
     while cells and not cells[-1]:
         cells.pop()
@@ -53,7 +57,9 @@ class Table:
         self.separator = max(separators, key=lambda s: sum(self._score(_split(line, s)) for _, line in bare))
         self.names, start = list[str](), None
         for index, ((_, line), (_, whole)) in enumerate(zip(bare, head)):
-            if self._score(cells := _split(line, self.separator)) and (self.names or _numbers(cells) == len(list(filter(None, cells)))):
+            if self._score(cells := _split(line, self.separator)) and (
+                self.names or _numbers(cells) == len(list(filter(None, cells)))
+            ):
                 start = index
                 break
             for separator in (self.separator, None, ","):  # NumPy writes its header as a comment

@@ -12,9 +12,14 @@ from typing import Any, TextIO
 
 from reference import InputError
 
-# Bytes that are not UTF-8 are read as Windows-1252. They can only be in words, since numbers are ASCII in any code page.
-codecs.register_error("windows", lambda e: (e.object[e.start : e.end].decode("cp1252", "replace"), e.end))  # type: ignore[attr-defined]
-TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009−“”„‘’", "   -\"\"\"''", "\ufeff\u200b\x1a")
+
+def _as_windows(error: Any) -> tuple[str, int]:
+    """Bytes that are not UTF-8 can only be in words, since numbers are ASCII in any code page: guess Windows-1252."""
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("windows", _as_windows)
+TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009−“”„‘’", '   -"""\'\'', "\ufeff\u200b\x1a")
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

@@ -31,7 +31,11 @@ class _Gatherer:
         self.progress(0, total=len(session.items))
 
     def pytest_runtest_makereport(self, item: Any, call: Any) -> None:
-        name, mark, claim = item.name.removeprefix("test_"), item.get_closest_marker("paper"), getattr(item, "claim", None)
+        name, mark, claim = (
+            item.name.removeprefix("test_"),
+            item.get_closest_marker("paper"),
+            getattr(item, "claim", None),
+        )
         if call.when != "call" and call.excinfo is None:
             return
         section, finding, says = mark.args[:3]
@@ -66,7 +70,16 @@ def run(folder: Path, full: bool, pattern: str | None, progress: Callable[..., N
     gatherer, log, began = _Gatherer(progress), io.StringIO(), time.monotonic()
     here = Path(__file__).with_name("claims")
     # The same tests as `pytest verification/claims`, shielded from the user's own pytest settings and folder.
-    arguments = [str(here), "-q", "-c", os.devnull, f"--rootdir={here}", f"--confcutdir={here}", "-p", "no:cacheprovider"]
+    arguments = [
+        str(here),
+        "-q",
+        "-c",
+        os.devnull,
+        f"--rootdir={here}",
+        f"--confcutdir={here}",
+        "-p",
+        "no:cacheprovider",
+    ]
     arguments += ["--capture=sys", *(["-k", pattern] if pattern else [])]
     with tempfile.TemporaryDirectory() as scratch, contextlib.redirect_stdout(log):
         environment = {"ABP_STEADY_FULL": str(int(full)), "HYPOTHESIS_STORAGE_DIRECTORY": scratch}

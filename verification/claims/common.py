@@ -51,7 +51,7 @@ def integral(values):
 
 
 def grid(claim, *extent):
-    count = 200 if claim.full else 70
+    count = 200 if claim.full else 50
     return np.linspace(*extent[:2], count), np.linspace(*extent[-2:], count)
 
 

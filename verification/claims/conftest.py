@@ -15,7 +15,7 @@ def pytest_configure(config):
 
 @pytest.fixture
 def claim(request):
-    
+
     request.node.claim = claim = Claim(full=os.environ.get("ABP_STEADY_FULL") == "1")
     return claim
 

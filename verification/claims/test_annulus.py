@@ -62,17 +62,25 @@ def test_annulus_series_and_its_constant(claim):
     ax.set(xlabel="r / ℓ", ylabel="estimate of b")
 
 
-@paper("circle", HOLDS, "Meeting the data “in the mean” agrees well with the numerical solution, and should hold for "
-       "large radii and gaps.")
+@paper(
+    "circle",
+    HOLDS,
+    "Meeting the data “in the mean” agrees well with the numerical solution, and should hold for large radii and gaps.",
+)
 def test_annulus_in_the_mean(claim):
     """The estimate has the bulk density to about 1% in the paper's annulus, and does better in a wider one."""
     exact, mean = solve(PAPERS), approximate(PAPERS, "mean")
     wide = Problem(Annulus(20, 60), PAPERS.wall)
-    miss, wide_miss = mean.density(3, 0) / exact.density(3, 0) - 1, approximate(wide, "mean").flux / solve(wide).flux - 1
+    miss, wide_miss = (
+        mean.density(3, 0) / exact.density(3, 0) - 1,
+        approximate(wide, "mean").flux / solve(wide).flux - 1,
+    )
     claim.record("a = {:.5f}, b = {:.5f}".format(*constants(mean)) + f"; ρ(3) is off by {miss:.2%}")
     claim.record(f"the flux is off by {mean.flux / exact.flux - 1:.2%}, and for radii 20 and 60 by {wide_miss:.2%}")
     assert constants(mean) == approx((1.34968, 0.38005), abs=1e-5) and abs(miss) < 0.012 and abs(wide_miss) < 0.003
-    claim.control("ρ = 2πB on each wall", 2 * np.pi * (1 + np.log(3) / np.log(5)) / exact.density(3, 0) == approx(1, abs=0.012))
+    claim.control(
+        "ρ = 2πB on each wall", 2 * np.pi * (1 + np.log(3) / np.log(5)) / exact.density(3, 0) == approx(1, abs=0.012)
+    )
     (left, right), r = claim.axes(2), np.linspace(1, 5, 200)
     density_map(left, exact, *grid(claim, -5, 5), "exact")
     right.plot(r, exact.density(r, 0).value, label="exact")
@@ -81,11 +89,17 @@ def test_annulus_in_the_mean(claim):
     right.set(xlabel="r / ℓ", ylabel="density ρ")
 
 
-@paper("circle", BEYOND, "The equation does not separate in polar coordinates, so the boundary layer is out of reach there.",
-       equation=r"f_m=c_m\,K_{n-m}(r_k r)\,e^{i(n-m)\alpha}")
+@paper(
+    "circle",
+    BEYOND,
+    "The equation does not separate in polar coordinates, so the boundary layer is out of reach there.",
+    equation=r"f_m=c_m\,K_{n-m}(r_k r)\,e^{i(n-m)\alpha}",
+)
 def test_annulus_layer_has_a_closed_form(claim):
     """It does not separate, but sums of Bessel functions solve it. They give the layer of an annulus without symmetry."""
-    exact = solve(Problem(Annulus(1, 2.5), Inflow([lambda t, phi: np.cos(t) * (1 + np.sin(phi)), lambda t, phi: np.sin(2 * t)])))
+    exact = solve(
+        Problem(Annulus(1, 2.5), Inflow([lambda t, phi: np.cos(t) * (1 + np.sin(phi)), lambda t, phi: np.sin(2 * t)]))
+    )
 
     def layer(x, y, theta):
         return exact.distribution(x, y, theta, "layer")

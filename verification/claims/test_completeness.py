@@ -41,8 +41,12 @@ def draw_fit(axes, v, theta, fits):
     axes[1].set(xlabel="θ", ylabel="fit − function")
 
 
-@paper("completeness", CORRECTED, "Any function can be expanded in the Ω_k and Ω0±; θ²/2 + θ is fitted with N = 40.",
-       equation=r"v(\theta)=a_0^+\Omega_0^++a_0^-\Omega_0^-+\sum_{0<|k|\leq N}a_k\Omega_k")
+@paper(
+    "completeness",
+    CORRECTED,
+    "Any function can be expanded in the Ω_k and Ω0±; θ²/2 + θ is fitted with N = 40.",
+    equation=r"v(\theta)=a_0^+\Omega_0^++a_0^-\Omega_0^-+\sum_{0<|k|\leq N}a_k\Omega_k",
+)
 def test_completeness_on_the_full_range(claim):
     """With the corrected Θ0⁻, the residual of θ²/2 + θ falls as N^−½, the rate that its jump at ±π allows."""
     axes = claim.axes(3)
@@ -126,8 +130,12 @@ def test_completeness_of_the_imaginary_parts(claim):
     claim.control("the odd k alone", power_law(SIZES, [misfit(basis[1 : n + 1 : 2]) for n in SIZES]).value < -0.1)
 
 
-@paper("completeness", CORRECTED, "Four real equations and a 4N × 4N matrix fit q = 1 and p = ½, for μ = 2 in the text "
-       "and μ = 1 in the caption. N = 40 is enough in most cases.")
+@paper(
+    "completeness",
+    CORRECTED,
+    "Four real equations and a 4N × 4N matrix fit q = 1 and p = ½, for μ = 2 in the text "
+    "and μ = 1 in the caption. N = 40 is enough in most cases.",
+)
 def test_completeness_solves_the_boundary_value_system(claim):
     """The printed matrix is right, and gives the exact solver's diffusion amplitude. The second and third of the
     equations printed before it have Ω and Υ swapped."""

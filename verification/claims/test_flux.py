@@ -5,7 +5,17 @@ from functools import cache
 import numpy as np
 from pytest import approx
 
-from reference import Inflow, Plane, Problem, approximate, diffusion_modes, eigenfunctions, eigenvalues, expand_inflow, solve
+from reference import (
+    Inflow,
+    Plane,
+    Problem,
+    approximate,
+    diffusion_modes,
+    eigenfunctions,
+    eigenvalues,
+    expand_inflow,
+    solve,
+)
 from verification._evidence import CORRECTED, FAILS, HOLDS, power_law, show
 
 from .common import THETA, density_map, grid, integral, paper, plain_ticks, three_maps
@@ -35,15 +45,23 @@ def gaussian(width):
     return solve(Problem(Plane(), Inflow(lambda y, phi: np.exp(-((y / width) ** 2)))))
 
 
-@paper("plane", CORRECTED, "Even modes carry no flux; odd ones carry π A_1 (√(r_k² + μ²), −iμ)/r_k along and off the wall.",
-       equation=r"\int\Theta_k\sin\theta\,d\theta=\frac{\pi A_1\sqrt{r_k^2+\mu^2}}{|r_k|},\qquad\int\Theta_k\cos\theta\,d\theta=-\frac{i\pi A_1\mu}{r_k}")
+@paper(
+    "plane",
+    CORRECTED,
+    "Even modes carry no flux; odd ones carry π A_1 (√(r_k² + μ²), −iμ)/r_k along and off the wall.",
+    equation=r"\int\Theta_k\sin\theta\,d\theta=\frac{\pi A_1\sqrt{r_k^2+\mu^2}}{|r_k|},\qquad\int\Theta_k\cos\theta\,d\theta=-\frac{i\pi A_1\mu}{r_k}",
+)
 def test_flux_of_the_layer_mode_by_mode(claim):
     """The normal flux of a layer mode is zero for even k, and O(μ) for odd k. The tangential one needs |r_k|."""
     k, ax, worst = np.r_[-8:0, 1:9], claim.axes(), 0
     r, first = eigenvalues(k), integral(eigenfunctions(k, THETA) * np.sin(THETA)) / np.pi * (k % 2)
     for mu in (0.1, 1, 5):
         normal, along = (integral(eigenfunctions(k, THETA, mu) * f(THETA)) for f in (np.cos, np.sin))
-        worst = max(worst, abs(normal + 1j * np.pi * first * mu / r).max(), abs(along - np.pi * first * np.hypot(r, mu) / abs(r)).max())
+        worst = max(
+            worst,
+            abs(normal + 1j * np.pi * first * mu / r).max(),
+            abs(along - np.pi * first * np.hypot(r, mu) / abs(r)).max(),
+        )
         ax.semilogy(k[k % 2 == 1], abs(normal[k % 2 == 1]), "o", label=f"μ = {mu}")
     ax.set(xlabel="odd k", ylabel="|normal flux|")
     claim.record(f"both components match to {worst:.0e} for |k| ≤ 8")
@@ -51,8 +69,12 @@ def test_flux_of_the_layer_mode_by_mode(claim):
     claim.control("the printed r_k, for k < 0", along == approx(np.pi * first * np.hypot(r, mu) / r, abs=0.01))
 
 
-@paper("plane", HOLDS, "For g = v(θ) cos μy the diffusion solution carries the flux up to O(ℓ/L_b): well for μ ≪ 1, "
-       "poorly for μ > 1.", equation=r"(J_n-J_d)/J_n=O(\mu\ell)")
+@paper(
+    "plane",
+    HOLDS,
+    "For g = v(θ) cos μy the diffusion solution carries the flux up to O(ℓ/L_b): well for μ ≪ 1, poorly for μ > 1.",
+    equation=r"(J_n-J_d)/J_n=O(\mu\ell)",
+)
 def test_flux_orthogonality_is_first_order(claim):
     """For the paper's three v(θ), the layer's share of the normal flux is proportional to μℓ."""
     axes, mus = claim.axes(4, columns=2), np.geomspace(0.05, 5, 25 if claim.full else 7)
@@ -85,13 +107,19 @@ def test_flux_orthogonality_breaks_for_biased_inflow(claim):
         ax.loglog(LONG_WAVES, abs(share), "o-", label=f"v = {name}")
     ax.set(xlabel="μ ℓ", ylabel="|layer's share|")
     plain_ticks(ax, LONG_WAVES)
-    claim.record(f"as μ → 0 the share is {limits['1 + sin θ']:.3f} for 1 + sin θ, and {limits['sin θ'].real:.3f} for sin θ")
+    claim.record(
+        f"as μ → 0 the share is {limits['1 + sin θ']:.3f} for 1 + sin θ, and {limits['sin θ'].real:.3f} for sin θ"
+    )
     assert limits["1 + sin θ"] == approx(0.022 - 0.147j, abs=1e-3) and limits["sin θ"] == approx(1, abs=1e-3)
     claim.control("symmetric inflow, v = 1", abs(limits["1"]) > 1e-3)
 
 
-@paper("plane", HOLDS, "For g = exp(−y²/L_b²) with L_b = 2, 4 and √32 the diffusion solution carries most of the flux, "
-       "and more of it as L_b grows.")
+@paper(
+    "plane",
+    HOLDS,
+    "For g = exp(−y²/L_b²) with L_b = 2, 4 and √32 the diffusion solution carries most of the flux, "
+    "and more of it as L_b grows.",
+)
 def test_flux_of_the_gaussian(claim):
     """The layer's share of the flux at the middle of a Gaussian source falls as ℓ/L_b."""
 
@@ -111,8 +139,12 @@ def test_flux_of_the_gaussian(claim):
     claim.control("a layer that carries no flux at all", abs(share(4)) < 1e-3)
 
 
-@paper("plane", CORRECTED, "Far from the wall the Gaussian's density is off by about 5% for L_b = 4 and 10% for L_b = 2; "
-       "near it the agreement is poor.")
+@paper(
+    "plane",
+    CORRECTED,
+    "Far from the wall the Gaussian's density is off by about 5% for L_b = 4 and 10% for L_b = 2; "
+    "near it the agreement is poor.",
+)
 def test_gaussian_density_error_of_the_closure(claim):
     """The Neumann closure errs by about that much one ℓ from the wall, but its error is not a constant: far away it
     dies out as 0.15 ℓ/x, whatever L_b is. The exact solution's own diffusion part is right to 10⁻⁴ beyond ℓ."""
@@ -130,8 +162,12 @@ def test_gaussian_density_error_of_the_closure(claim):
     claim.control("an error that stays near 5% at x = 100", abs(miss[3]) > 0.025)
 
 
-@paper("plane", CORRECTED, "For g = 2 + cos y, f_d has the amplitude 1.176, and ρ_d = 3.693 e^−x cos y.",
-       equation=r"\rho_d=4\pi+3.693\,e^{-x}\cos y")
+@paper(
+    "plane",
+    CORRECTED,
+    "For g = 2 + cos y, f_d has the amplitude 1.176, and ρ_d = 3.693 e^−x cos y.",
+    equation=r"\rho_d=4\pi+3.693\,e^{-x}\cos y",
+)
 def test_cosine_inflow_amplitude(claim):
     """The amplitude of f_d is 0.58772, half the printed one. The density's is right, but lacks the constant 4π.
     That ρ_d is the exact diffusion part: the Neumann closure has the amplitude 3.040."""
@@ -139,7 +175,9 @@ def test_cosine_inflow_amplitude(claim):
     exact = solve(problem)
     density, closure = exact.density(0, 0, "diffusion"), approximate(problem, "neumann").density(0, 0) - 4 * np.pi
     amplitude = (density - 4 * np.pi) / (2 * np.pi)
-    claim.record(f"f_d amplitude {show(amplitude, density.error / 6)}; density amplitude {2 * np.pi * amplitude:.4f}, closure {closure:.4f}")
+    claim.record(
+        f"f_d amplitude {show(amplitude, density.error / 6)}; density amplitude {2 * np.pi * amplitude:.4f}, closure {closure:.4f}"
+    )
     assert amplitude == approx(0.587719716, abs=1e-9) and closure == approx(3.040, abs=1e-3)
     assert amplitude == approx(expand_inflow(np.ones_like, np.zeros_like, 1, 400).coefficients[0], abs=1e-6)
     mode = 2 + amplitude * np.exp(-0.5) * (diffusion_modes(THETA, 1) * np.exp(-0.3j)).real
@@ -148,5 +186,13 @@ def test_cosine_inflow_amplitude(claim):
     axes, (x, y) = claim.axes(3), grid(claim, 0, 4, -6, 6)
     density_map(axes[0], exact, x, y, "g = 2 + cos y")
     low, high = axes[0].collections[0].get_clim()
-    density_map(axes[1], approximate(problem, flux=lambda y: np.pi * amplitude * np.cos(y)), x, y, "its diffusion part", vmin=low, vmax=high)
+    density_map(
+        axes[1],
+        approximate(problem, flux=lambda y: np.pi * amplitude * np.cos(y)),
+        x,
+        y,
+        "its diffusion part",
+        vmin=low,
+        vmax=high,
+    )
     density_map(axes[2], gaussian(2), x, y, "g = exp(−y²/4)")

@@ -12,14 +12,25 @@ from verification._evidence import CORRECTED, HOLDS, power_law, show
 from .common import THETA, integral, paper, plain_ticks, residual
 
 
-@paper("1d", HOLDS, "The eigenvalues are discrete, real and antisymmetric about 0, and the modes are normalised to sgn k.",
-       equation=r"\Theta_k''+r_k\cos\theta\,\Theta_k=0,\qquad\int\Theta_j\Theta_k\cos\theta\,d\theta=\mathrm{sgn}(k)\,\delta_{jk}")
+@paper(
+    "1d",
+    HOLDS,
+    "The eigenvalues are discrete, real and antisymmetric about 0, and the modes are normalised to sgn k.",
+    equation=r"\Theta_k''+r_k\cos\theta\,\Theta_k=0,\qquad\int\Theta_j\Theta_k\cos\theta\,d\theta=\mathrm{sgn}(k)\,\delta_{jk}",
+)
 def test_spectrum_is_real_and_antisymmetric(claim):
     """Integrating the equation numerically at each ±r_k gives a periodic solution, and the modes are orthonormal."""
 
     def mismatch(r, odd):  # from the middle of the backward half, where the mode is smallest
         start = np.pi * (r > 0)
-        path = solve_ivp(lambda t, y: [y[1], -r * np.cos(t) * y[0]], (start, np.pi - start), [1 - odd, odd], "DOP853", rtol=1e-12, atol=1e-14)
+        path = solve_ivp(
+            lambda t, y: [y[1], -r * np.cos(t) * y[0]],
+            (start, np.pi - start),
+            [1 - odd, odd],
+            "DOP853",
+            rtol=1e-12,
+            atol=1e-14,
+        )
         return abs(path.y[1 - odd, -1]) / abs(path.y).max()
 
     k = np.r_[-6:0, 1:7]
@@ -38,8 +49,12 @@ def test_spectrum_is_real_and_antisymmetric(claim):
     right.set(xlabel="θ", ylabel=r"$\Theta_k$")
 
 
-@paper("1d", HOLDS, "The layer is orthogonal to cos θ and decays exponentially, so the flux alone fixes the bulk solution.",
-       equation=r"f=c_0+d_0\,(x-\ell\cos\theta)+\sum_k a_k e^{-r_k x/\ell}\phi_k")
+@paper(
+    "1d",
+    HOLDS,
+    "The layer is orthogonal to cos θ and decays exponentially, so the flux alone fixes the bulk solution.",
+    equation=r"f=c_0+d_0\,(x-\ell\cos\theta)+\sum_k a_k e^{-r_k x/\ell}\phi_k",
+)
 def test_channel_flux_fixes_the_bulk(claim):
     """In a channel the layer carries no flux, the bulk slope is −2J/(v0 ℓ), and isotropic inflow excites no mode
     slower than r_2."""
@@ -47,13 +62,17 @@ def test_channel_flux_fixes_the_bulk(claim):
     exact, x = reference.solve(problem), np.linspace(0, 2.4, 49)
     layer, bulk = exact.density(x, 0, "layer").value, exact.density([3, 4], 0).value
     rate = np.log(layer[-2] / layer[-1]) / (x[1] / 1.5)
-    claim.record(f"flux/v0 = {show(exact.flux / 3, exact.flux.error / 3)} for W = 5ℓ; the layer decays at the rate {rate:.4f}/ℓ")
+    claim.record(
+        f"flux/v0 = {show(exact.flux / 3, exact.flux.error / 3)} for W = 5ℓ; the layer decays at the rate {rate:.4f}/ℓ"
+    )
     assert exact.flux / 3 == approx(0.4724300967, abs=1e-10)  # prototype
     assert abs(exact.current(x, 0, "layer")[0].value).max() < 1e-10
     assert bulk[1] - bulk[0] == approx(-2 * exact.flux.value / (3 * 1.5), rel=1e-8)
     assert rate == approx(eigenvalues(2), rel=1e-4)
     naive = 3 * np.pi / 5  # from ρ = 2πg on the walls
-    claim.control("a bulk solution that takes the inflow's own values at the walls", naive == approx(exact.flux.value, rel=0.01))
+    claim.control(
+        "a bulk solution that takes the inflow's own values at the walls", naive == approx(exact.flux.value, rel=0.01)
+    )
     ax = claim.axes()
     ax.semilogy(x / 1.5, abs(layer), label="layer")
     ax.semilogy(x / 1.5, exact.density(x, 0, "diffusion").value, label="diffusion part")
@@ -65,15 +84,24 @@ def multipole(x, y, theta, length, order=99):
     return diffusion_solution(lambda m: (m <= order) * (-1) ** m * special.factorial(m) / z ** (m + 1), theta, length)
 
 
-@paper("method", HOLDS, "A solution analytic in ℓ exists, made from a harmonic β; it is given to quadrupole order.",
-       equation=r"f_d=\mathrm{Re}\sum_m\frac{(-\ell e^{i\theta})^m}{(m!)^2}F^{(m)}(z),\qquad\beta=\mathrm{Re}\,F")
+@paper(
+    "method",
+    HOLDS,
+    "A solution analytic in ℓ exists, made from a harmonic β; it is given to quadrupole order.",
+    equation=r"f_d=\mathrm{Re}\sum_m\frac{(-\ell e^{i\theta})^m}{(m!)^2}F^{(m)}(z),\qquad\beta=\mathrm{Re}\,F",
+)
 def test_diffusion_solution_holds_to_all_orders(claim):
     """The whole series solves the equation to rounding. Cut at quadrupole order, it is off by a relative O(ℓ²)."""
     lengths = [0.05, 0.1, 0.2, 0.4]
-    whole, cut = ([residual(lambda *at, ell=ell, n=n: multipole(*at, ell, n), 1.3, 0.7, ell) for ell in lengths] for n in (99, 2))
+    whole, cut = (
+        [residual(lambda *at, ell=ell, n=n: multipole(*at, ell, n), 1.3, 0.7, ell) for ell in lengths] for n in (99, 2)
+    )
     claim.record(f"whole series: residual {max(whole):.0e}; to quadrupole order: ℓ^({show(power_law(lengths, cut))})")
     assert max(whole) < 1e-9 and power_law(lengths, cut).value == approx(2, abs=0.2)
-    claim.control("β = x², which is not harmonic", residual(lambda x, y, t: x * x - 2 * x * np.cos(t) + np.cos(2 * t) / 4, 1.3, 0.7) < 1e-3)
+    claim.control(
+        "β = x², which is not harmonic",
+        residual(lambda x, y, t: x * x - 2 * x * np.cos(t) + np.cos(2 * t) / 4, 1.3, 0.7) < 1e-3,
+    )
     ax = claim.axes()
     ax.loglog(lengths, cut, "o-", label="to quadrupole order")
     ax.loglog(lengths, whole, "o-", label="all orders")
@@ -81,7 +109,9 @@ def test_diffusion_solution_holds_to_all_orders(claim):
     plain_ticks(ax, lengths)
 
 
-@paper("method", CORRECTED, "∫ û f_d dθ = −(ℓ²/2) ∇ρ_d.", equation=r"\int\hat{u}\,f_d\,d\theta=-\frac{\ell}{2}\nabla\rho_d")
+@paper(
+    "method", CORRECTED, "∫ û f_d dθ = −(ℓ²/2) ∇ρ_d.", equation=r"\int\hat{u}\,f_d\,d\theta=-\frac{\ell}{2}\nabla\rho_d"
+)
 def test_diffusion_flux_obeys_ficks_law(claim):
     """The flux is −(ℓ/2)∇ρ: one power of ℓ, not two."""
     lengths, gradient = np.array([0.25, 0.5, 2, 4]), 2 * np.pi * (-1 / (3 + 1j) ** 2).real
@@ -101,11 +131,19 @@ def wave(rate, mu, angular):
     return lambda x, y, theta: np.exp(-rate * x - 1j * mu * y) * angular(theta)
 
 
-@paper("plane", CORRECTED, "Θ0± = J0(2i |μ|^½ exp(±i sgn(μ) θ/2)), with the factor i in both.",
-       equation=r"\Theta_0^+=J_0(2i|\mu|^{1/2}e^{i\,\mathrm{sgn}(\mu)\theta/2}),\qquad\Theta_0^-=J_0(2|\mu|^{1/2}e^{-i\,\mathrm{sgn}(\mu)\theta/2})")
+@paper(
+    "plane",
+    CORRECTED,
+    "Θ0± = J0(2i |μ|^½ exp(±i sgn(μ) θ/2)), with the factor i in both.",
+    equation=r"\Theta_0^+=J_0(2i|\mu|^{1/2}e^{i\,\mathrm{sgn}(\mu)\theta/2}),\qquad\Theta_0^-=J_0(2|\mu|^{1/2}e^{-i\,\mathrm{sgn}(\mu)\theta/2})",
+)
 def test_bessel_modes_solve_the_equation(claim):
     """Θ0⁺ solves the equation as printed, and Θ0⁻ does so only without the i."""
-    worst = max(residual(wave(s * abs(mu), mu, lambda t, mu=mu, s=s: diffusion_modes(t, mu, s)), 0.3, 0.2) for mu in (-2, 0.5) for s in (1, -1))
+    worst = max(
+        residual(wave(s * abs(mu), mu, lambda t, mu=mu, s=s: diffusion_modes(t, mu, s)), 0.3, 0.2)
+        for mu in (-2, 0.5)
+        for s in (1, -1)
+    )
     printed = residual(wave(-1, 1, lambda t: special.jv(0, 2j * np.exp(-0.5j * t))), 0.3, 0.2)
     claim.record(f"residual {worst:.0e}, for both signs of μ")
     assert worst < 1e-9
@@ -120,7 +158,10 @@ def test_bessel_modes_solve_the_equation(claim):
 def test_decaying_bessel_mode_is_the_positive_one(claim):
     """The mode that decays into x > 0 is Θ0⁺, for both signs of μ."""
     mus = np.array([-3, -1, -0.3, 0.3, 1, 3])
-    right, printed = ([residual(wave(abs(mu), mu, lambda t, mu=mu, s=s: diffusion_modes(t, mu, s(mu))), 0.3, 0.2) for mu in mus] for s in (lambda mu: 1, np.sign))
+    right, printed = (
+        [residual(wave(abs(mu), mu, lambda t, mu=mu, s=s: diffusion_modes(t, mu, s(mu))), 0.3, 0.2) for mu in mus]
+        for s in (lambda mu: 1, np.sign)
+    )
     claim.record(f"residual {max(right):.0e}")
     assert max(right) < 1e-9
     claim.control(f"Θ0⁻ for μ < 0, with a residual of {max(printed):.1f}", max(printed) < 1e-3)
@@ -130,8 +171,12 @@ def test_decaying_bessel_mode_is_the_positive_one(claim):
     ax.set(xlabel="μ ℓ", ylabel="relative residual")
 
 
-@paper("plane", HOLDS, "The layer modes are the one-dimensional ones at a complex angle, with real decay rates.",
-       equation=r"\lambda_k=\mathrm{sgn}(k)\sqrt{r_k^2+\mu^2},\qquad\Theta_k(\theta,-\mu)=\overline{\Theta_k(\theta,\mu)}")
+@paper(
+    "plane",
+    HOLDS,
+    "The layer modes are the one-dimensional ones at a complex angle, with real decay rates.",
+    equation=r"\lambda_k=\mathrm{sgn}(k)\sqrt{r_k^2+\mu^2},\qquad\Theta_k(\theta,-\mu)=\overline{\Theta_k(\theta,\mu)}",
+)
 def test_layer_modes_continue_to_any_wavenumber(claim):
     """exp(−λ_k x − iμy) Θ_k(θ, μ) solves the equation, and changing the sign of μ conjugates it."""
 
@@ -148,8 +193,12 @@ def test_layer_modes_continue_to_any_wavenumber(claim):
     ax.set(xlabel="μ ℓ", ylabel=r"$\lambda_k$")
 
 
-@paper("circle", CORRECTED, "In polar form the quadrupole terms are β_rr cos 2φ + (β_rα/r) sin 2φ.",
-       equation=r"\frac{1}{4}\left[\beta_{rr}\cos 2\phi-\partial_r(\beta_\alpha/r)\sin 2\phi\right],\qquad\phi=\alpha-\theta")
+@paper(
+    "circle",
+    CORRECTED,
+    "In polar form the quadrupole terms are β_rr cos 2φ + (β_rα/r) sin 2φ.",
+    equation=r"\frac{1}{4}\left[\beta_{rr}\cos 2\phi-\partial_r(\beta_\alpha/r)\sin 2\phi\right],\qquad\phi=\alpha-\theta",
+)
 def test_polar_quadrupole_terms(claim):
     """They need a factor ¼, and the sine term has the other sign and another derivative. Checked on β = cos α / r."""
     r, alpha = 2.0, 0.7
@@ -162,6 +211,10 @@ def test_polar_quadrupole_terms(claim):
     assert corrected == approx(true, abs=1e-14)
     claim.control("the printed terms", printed == approx(true, abs=0.01))
     ax = claim.axes()
-    for values, style, label in ((true, "-", "Cartesian series"), (corrected, "--", "corrected"), (printed, ":", "printed")):
+    for values, style, label in (
+        (true, "-", "Cartesian series"),
+        (corrected, "--", "corrected"),
+        (printed, ":", "printed"),
+    ):
         ax.plot(THETA, values, style, label=label)
     ax.set(xlabel="θ", ylabel="quadrupole part of f")

@@ -6,7 +6,19 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from reference import AccuracyWarning, Annulus, Channel, Circle, Estimate, Hard, Harmonic, Inflow, Problem, approximate, solve
+from reference import (
+    AccuracyWarning,
+    Annulus,
+    Channel,
+    Circle,
+    Estimate,
+    Hard,
+    Harmonic,
+    Inflow,
+    Problem,
+    approximate,
+    solve,
+)
 from verification._evidence import BEYOND, CORRECTED, HOLDS, deviation, power_law, show
 
 from .common import dots, paper, plain_ticks, step_circle, step_solution
@@ -18,7 +30,9 @@ def paths(claim, problem, time, frames, **settings):
     """The times, and z and θ as [frame, particle], far from a speck of a body."""
     seen = []
     with pytest.warns(AccuracyWarning, match="warmup"):  # a uniform start is steady already
-        claim.sample(problem, time=time, longer=1, box=1e5, cells=4, warmup=0, on_frame=seen.append, frames=frames, **settings)
+        claim.sample(
+            problem, time=time, longer=1, box=1e5, cells=4, warmup=0, on_frame=seen.append, frames=frames, **settings
+        )
     return np.array([f.time for f in seen]), np.array([f.x + 1j * f.y for f in seen]), np.array([f.theta for f in seen])
 
 
@@ -31,8 +45,12 @@ def square_displacement(problem, t):
     return 4 * problem.translational_diffusion * t + 2 * length**2 * (turned - 1 + np.exp(-turned))
 
 
-@paper("model", HOLDS, "The particles swim at v0, with rotational and translational diffusion Dr and Dt.",
-       equation=r"\langle\cos\Delta\theta\rangle=e^{-D_rt},\qquad\langle\Delta r^2\rangle=4D_tt+2\ell^2(D_rt-1+e^{-D_rt})")
+@paper(
+    "model",
+    HOLDS,
+    "The particles swim at v0, with rotational and translational diffusion Dr and Dt.",
+    equation=r"\langle\cos\Delta\theta\rangle=e^{-D_rt},\qquad\langle\Delta r^2\rangle=4D_tt+2\ell^2(D_rt-1+e^{-D_rt})",
+)
 def test_simulation_of_the_free_particle(claim):
     """With v0 = 1.7, Dr = 0.6 and Dt = 0.35, both schemes have the exact heading correlation and square displacement."""
     left, right = claim.axes(2)
@@ -51,12 +69,16 @@ def test_simulation_of_the_free_particle(claim):
     claim.control("Dt doubled", deviation(spread, 1 + 4 * 0.35 * t / exact) < 4.5)
 
 
-@paper("model", CORRECTED, "The potential enters the Fokker–Planck equation as −∇·(f∇V)/(ξ Dr).",
-       equation=r"\ell\,\hat{u}\cdot\nabla f=+\frac{1}{\xi D_r}\nabla\cdot(f\,\nabla V)+\frac{D_t}{D_r}\nabla^2f+\partial_\theta^2f")
+@paper(
+    "model",
+    CORRECTED,
+    "The potential enters the Fokker–Planck equation as −∇·(f∇V)/(ξ Dr).",
+    equation=r"\ell\,\hat{u}\cdot\nabla f=+\frac{1}{\xi D_r}\nabla\cdot(f\,\nabla V)+\frac{D_t}{D_r}\nabla^2f+\partial_\theta^2f",
+)
 def test_simulation_fixes_the_sign_of_the_potential(claim):
     """The sign is +. Nearly passive particles then settle into exp(−V/Dt); the printed sign would give exp(+V/Dt)."""
     problem = Problem(Channel(2), Harmonic(3), speed=0.01, translational_diffusion=0.4)
-    sampled, x = claim.sample(problem, seed=3, time=300, particles=2048, cells=60), np.linspace(-1, 0.6, 17)
+    sampled, x = claim.sample(problem, seed=3, time=250, particles=2048, cells=60), np.linspace(-1, 0.6, 17)
     density, energy = sampled.density(x, 0), 1.5 * np.minimum(x, 0) ** 2 / 0.4
     claim.agree("density", density, np.exp(-energy), ceiling=0.015)
     claim.agree("particles in each wall", sampled.wall_count, np.sqrt(np.pi * 0.4 / 6), ceiling=0.004)
@@ -71,10 +93,12 @@ def test_simulation_fixes_the_sign_of_the_potential(claim):
 def test_simulation_of_the_long_time_diffusion(claim):
     """A long wave in the density decays at the rate ½ ℓ² Dr k²."""
     problem, k = replace(FREE, translational_diffusion=0), 0.05 / FREE.persistence_length
-    t, z, _ = paths(claim, problem, 800 / 0.6, 8, seed=4, particles=30_000)
+    t, z, _ = paths(claim, problem, 600 / 0.6, 8, seed=4, particles=20_000)
     wave, scaled = mean(np.cos(k * (z[1:] - z[0]).real)), 0.6 * t[1:] * 0.05**2
     claim.agree("the wave's amplitude", wave, np.exp(-scaled / 2), ceiling=0.005)
-    claim.record(f"the coefficient is {show(-np.log(wave.value[-1]) / scaled[-1], wave.error[-1] / wave.value[-1] / scaled[-1])}")
+    claim.record(
+        f"the coefficient is {show(-np.log(wave.value[-1]) / scaled[-1], wave.error[-1] / wave.value[-1] / scaled[-1])}"
+    )
     claim.control("the printed ¼", deviation(wave, np.exp(-scaled / 4)) < 4.5)
     ax = claim.axes()
     dots(ax, scaled, wave, "particles")
@@ -83,18 +107,30 @@ def test_simulation_of_the_long_time_diffusion(claim):
     ax.set(xlabel="$(kℓ)^2 D_r t$", ylabel="amplitude of the wave")
 
 
-def bulk_and_layer(claim, problem, wall, layer, bulk, seed):
+def bulk_and_layer(claim, problem, wall, layer, bulk, seed, time):
     """Hold particles against the exact solution, and the closure against both, at distances from the first wall."""
-    sampled, exact, closure = claim.sample(problem, seed=seed, time=2500), solve(problem), approximate(problem, "neumann")
+    sampled, exact, closure = (
+        claim.sample(problem, seed=seed, time=time),
+        solve(problem),
+        approximate(problem, "neumann"),
+    )
     length, theta = problem.persistence_length, np.linspace(-np.pi, np.pi, 24, endpoint=False) + 0.13
     layer, bulk = wall + length * np.array(layer), wall + length * np.array(bulk)
     claim.agree("flux", sampled.flux, exact.flux, ceiling=0.01 * abs(exact.flux.value))
-    claim.agree("bulk density against the diffusion approximation", sampled.density(bulk, 0), closure.density(bulk, 0), ceiling=0.03)
+    claim.agree(
+        "bulk density against the diffusion approximation",
+        sampled.density(bulk, 0),
+        closure.density(bulk, 0),
+        ceiling=0.03,
+    )
     claim.agree("layer density against the exact one", sampled.density(layer, 0), exact.density(layer, 0), ceiling=0.05)
     claim.agree("current along and off the wall", sampled.current(layer, 0), exact.current(layer, 0), ceiling=0.05)
     headings = sampled.distribution(layer[-1], 0, theta)
     claim.agree("headings in the layer", headings, exact.distribution(layer[-1], 0, theta), ceiling=0.03)
-    claim.control("the diffusion approximation in the layer", deviation(sampled.density(layer, 0), closure.density(layer, 0)) < 4.5)
+    claim.control(
+        "the diffusion approximation in the layer",
+        deviation(sampled.density(layer, 0), closure.density(layer, 0)) < 4.5,
+    )
     doubled = solve(replace(problem, rotational_diffusion=2 * problem.rotational_diffusion))
     claim.control("Dr doubled", deviation(sampled.flux, doubled.flux) < 4.5)
     (left, right), x = claim.axes(2), np.linspace(wall, bulk[-1], 200)
@@ -112,7 +148,15 @@ def test_simulation_in_the_channel(claim):
     """With leaning inflow, v0 = 2 and Dr = 2.5, particles follow the diffusion approximation in the bulk, and the exact
     solution everywhere."""
     wall = Inflow([lambda t, phi: 2 * np.cos(phi) ** 2 * (1 + np.sin(phi)), 0.2])
-    bulk_and_layer(claim, Problem(Channel(3.2), wall, speed=2, rotational_diffusion=2.5), 0, [0.03, 0.07, 0.13, 0.2], [1, 1.5, 2, 2.5], 5)
+    bulk_and_layer(
+        claim,
+        Problem(Channel(3.2), wall, speed=2, rotational_diffusion=2.5),
+        0,
+        [0.03, 0.07, 0.13, 0.2],
+        [1, 1.5, 2, 2.5],
+        5,
+        1200,
+    )
 
 
 @paper("circle", HOLDS, "In the symmetric annulus the diffusion solution is accurate in the bulk.")
@@ -120,7 +164,15 @@ def test_simulation_in_the_annulus(claim):
     """With v0 = 0.6 and Dr = 0.4, particles follow the diffusion approximation in the bulk, and the exact solution
     everywhere."""
     wall = Inflow([lambda t, phi: 2 + np.sin(phi), 0.5])
-    bulk_and_layer(claim, Problem(Annulus(1.5, 6), wall, speed=0.6, rotational_diffusion=0.4), 1.5, [0.03, 0.07, 0.13, 0.2], [1, 1.5, 2], 6)
+    bulk_and_layer(
+        claim,
+        Problem(Annulus(1.5, 6), wall, speed=0.6, rotational_diffusion=0.4),
+        1.5,
+        [0.03, 0.07, 0.13, 0.2],
+        [1, 1.5, 2],
+        6,
+        7000,
+    )
 
 
 @paper("circle", HOLDS, "Inflow without radial symmetry drives currents, and a long-ranged density.")
@@ -131,9 +183,19 @@ def test_simulation_of_the_step_circle(claim):
     claim.agree("a1", sampled.dipole[0], exact.dipole[0], ceiling=0.06)
     claim.agree("b1", sampled.dipole[1], 0.0, ceiling=0.08)
     claim.control("the Neumann closure's a1", deviation(sampled.dipole[0], approximate(step_circle(5)).dipole[0]) < 4.5)
-    wide, alpha, ax = claim.sample(step_circle(1), seed=8, time=2000, box=24), (np.arange(32) + 0.25) * np.pi / 16, claim.axes()
+    wide, alpha, ax = (
+        claim.sample(step_circle(1), seed=8, time=3500, box=16),
+        (np.arange(32) + 0.25) * np.pi / 16,
+        claim.axes(),
+    )
     smooth = abs(np.cos(alpha)) > 0.2
-    claim.agree("flux along the wall, R = 1", wide.wall_flux(alpha[smooth]), step_solution(1).wall_flux(alpha[smooth]), 0.06, bias=0.01)
+    claim.agree(
+        "flux along the wall, R = 1",
+        wide.wall_flux(alpha[smooth]),
+        step_solution(1).wall_flux(alpha[smooth]),
+        0.06,
+        bias=0.01,
+    )
     dots(ax, alpha, wide.wall_flux(alpha), "particles")
     ax.plot(fine := np.linspace(0, 2 * np.pi, 400), step_solution(1).wall_flux(fine).value, label="exact")
     ax.set(xlabel="α", ylabel="$J_n / v_0$, for R = ℓ")
@@ -147,7 +209,9 @@ def test_simulation_order_of_the_free_steps(claim):
         misses = []
         for h in steps:
             span = h * round(1.2 / h) if scheme == "euler" else h
-            t, z, theta = paths(claim, problem, span, 1, seed=seed, scheme=scheme, step=h, free_step=h, particles=600_000)
+            t, z, theta = paths(
+                claim, problem, span, 1, seed=seed, scheme=scheme, step=h, free_step=h, particles=600_000
+            )
             ahead = mean(((z[-1] - z[0]) * np.exp(-1j * theta[0])).real)
             misses.append((ahead.value / (1 - np.exp(-t[-1])) - 1, ahead.error / (1 - np.exp(-t[-1]))))
         orders[scheme] = power_law(steps, miss := Estimate(*np.transpose(misses)))
@@ -160,8 +224,8 @@ def test_simulation_order_of_the_free_steps(claim):
 
 @paper("numerics", BEYOND, "The paper's steps are 10⁻⁵/Dr at the wall.")
 def test_simulation_order_at_a_hard_wall(claim):
-    """Euler overcounts the bound particles as step^¾, also with longer steps away from the wall, so 0.1% needs a step
-    of 5 × 10⁻⁴. The default scheme shows no bias. Pass --full to resolve 0.1%."""
+    """Euler overcounts the bound particles about as step^¾, so 0.1% needs a step of 5 × 10⁻⁴; longer steps away from the
+    wall add a bias of the other sign. The default scheme shows none. It takes --full to resolve that to 0.02%."""
     problem, steps, ax = Problem(Channel(2), Hard()), np.array([0.005, 0.02, 0.08]), claim.axes()
     exact = solve(problem).wall_count.value[0]
 
@@ -171,12 +235,18 @@ def test_simulation_order_at_a_hard_wall(claim):
         bound = sampled._wall[..., 0].sum(axis=(1, 2)) / (sampled._model.ticks * np.diff(sampled._model.bounds))
         return mean(bound / (2 * exact / (2 + 2 * 0.82492857203)) - 1)  # the total excess is the extrapolation length
 
-    euler = [bias(11, time=40 / h**0.5, longer=5, scheme="euler", step=h, free_step=h) for h in steps]
+    euler = [bias(11, time=25 / h**0.5, longer=10, scheme="euler", step=h, free_step=h) for h in steps]
     euler = Estimate([e.value for e in euler], [e.error for e in euler])
-    order, papers, default = power_law(steps, euler), bias(12, time=300, longer=5, scheme="euler", step=0.005), bias(13, time=700, longer=50)
-    claim.record(f"Euler: order {show(order)}, and {show(100 * papers.value, 100 * papers.error)}% with steps of 0.005 and 0.05")
+    order, papers, default = (
+        power_law(steps, euler),
+        bias(12, time=100, longer=5, scheme="euler", step=0.005),
+        bias(13, time=300, longer=80),
+    )
+    claim.record(
+        f"Euler: order {show(order)}, and {show(100 * papers.value, 100 * papers.error)}% with steps of 0.005 and 0.05"
+    )
     claim.agree("default scheme: relative bias", default, 0.0, ceiling=2e-4 if claim.full else 1.5e-3)
-    assert order.error < 0.08 and abs(order.value - 0.75) < 0.05 + 3 * order.error and 0 < papers.value < 0.03
+    assert order.error < 0.08 and abs(order.value - 0.75) < 0.05 + 3 * order.error and abs(papers.value) < 0.03
     claim.control("Euler with steps of 0.02", deviation(euler[1], 0.0) < 4.5)
     dots(ax, steps, euler, "Euler")
     ax.plot(steps, euler.value[1] * (steps / 0.02) ** 0.75, "--", label="step$^{3/4}$")

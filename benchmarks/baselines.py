@@ -1,0 +1,65 @@
+"""What the sampler is measured against, in particle-steps per second. A missing tool skips its benchmark."""
+
+import re
+import shutil
+import subprocess
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from verification._cli import EXAMPLES
+
+from .workloads import seconds
+
+ELLIPSE_STEP = 5e-4  # what Euler needs for a bias of 0.1%
+
+
+def _tool(name: str) -> str:
+    if not (path := shutil.which(name)):
+        raise NotImplementedError(f"{name} is not installed")
+    return path
+
+
+def plain_cpp(workload: str) -> Callable[[], float]:
+    """For "disk", which is workload W, or "ellipse"."""
+    folder = tempfile.TemporaryDirectory()
+    source = Path(__file__).with_name("baseline.cpp")
+    subprocess.run([_tool("g++"), "-O3", "-march=native", source, "-o", Path(folder.name, "baseline")], check=True)
+    return lambda: float(subprocess.check_output([Path(folder.name, "baseline"), workload, "4096", "1500"]).split()[0])
+
+
+def plain_numpy() -> Callable[[], float]:
+    rng, h = np.random.default_rng(0), 1e-3
+    x, y, theta = rng.uniform(-10, 10, (3, 4096))
+
+    def run() -> None:
+        for _ in range(500):
+            noise, push = rng.standard_normal((3, x.size)), 200 * h * np.maximum(2 / np.hypot(x, y) - 1, 0)
+            for place, swim, kick in ((x, np.cos(theta), noise[0]), (y, np.sin(theta), noise[1])):
+                place += h * swim + push * place + np.sqrt(2e-3 * h) * kick
+                place -= 20 * np.rint(place / 20)
+            theta[:] += np.sqrt(2 * h) * noise[2]
+
+    return lambda: 500 * x.size / seconds(run, 1)
+
+
+def lammps() -> Callable[[], float]:
+    command = [_tool("lmp"), "-in", str(EXAMPLES / "disk.lammps"), *"-var side 20 -var n 4096 -var steps 1500".split()]
+
+    def rate() -> float:
+        with tempfile.TemporaryDirectory() as folder:
+            log = subprocess.check_output(command, cwd=folder, text=True)
+        return 4096 * 1500 / float(re.findall(r"Loop time of (\S+)", log)[0])
+
+    return rate
+
+
+BASELINES = {"C++": lambda: plain_cpp("disk"), "NumPy": plain_numpy, "LAMMPS": lammps}
+
+
+def speedup(ours: Callable[[], float], theirs: Callable[[], float]) -> float:
+    """The ratio of the best rates, measured in turn so that both meet the same machine."""
+    best = np.max([(ours(), theirs()) for _ in range(3)], axis=0)
+    return float(best[0] / best[1])

@@ -1,0 +1,164 @@
+"""The command line, and the files that it writes."""
+
+import errno
+import json
+import re
+from pathlib import Path
+
+import gsd.hoomd
+import numpy as np
+import pytest
+import xarray
+from pytest import approx
+
+import reference
+import verification
+from verification import _report
+from verification._cli import EXAMPLES
+from verification._evidence import deviation
+
+CIRCLE, HARD, STEP = 'kind = "circle"\nradius = 5', 'kind = "hard"', 'kind = "inflow"\ninflow = "cos(t) > 0"'
+
+
+def test_solve_prints_json_and_stores_it(run, case):
+    status, out, _ = run(
+        "solve", case(CIRCLE, STEP), "--json", "--at", "-6,0", "--at", "0,0", "--out", "a.nc", "--plot", "a.png"
+    )
+    assert status == 0 and out["dipole"]["value"][0] == approx(17.17408437)  # prototype
+    assert out["density"][1] == {"value": None, "error": None} and len(out["current"][0]["value"]) == 2
+    assert Path("a.png").read_bytes().startswith(b"\x89PNG")
+    with xarray.open_dataset("a.nc") as data:
+        assert data["density"].dims == ("y", "x") and data.attrs["format_version"] == 1
+        assert json.loads(data.attrs["case"])["wall"]["inflow"] == ["cos(t) > 0"]
+        assert data["point_density"].values[0] == out["density"][0]["value"]
+    stored = verification.load("a.nc")
+    exact = reference.solve(stored.problem)
+    assert stored.dipole.value.tolist() == out["dipole"]["value"]
+    assert (
+        deviation(stored.density(7.1, 2.2), exact.density(7.1, 2.2)) < 1
+        and deviation(stored.wall_flux(1), exact.wall_flux(1)) < 1
+    )
+
+
+def test_methods_and_a_given_flux(run, case):
+    path = case(CIRCLE, STEP)
+    assert "16.63396" in run("solve", path, "--method", "neumann")[1]
+    out = run("solve", path, "--method", "neumann", "--flux", "cos(t) / 5", "--constant", 2, "--json")[1]
+    assert out["dipole"]["value"][0] == approx(10) and out["far_density"]["value"] == approx(2)
+
+
+def test_sample_writes_results_and_a_trajectory(run, case):
+    path = case(
+        'kind = "circle"\nradius = 1\ncentre = [2, 0]', HARD, "[sampler]\nbox = 5\ntime = 40\nparticles = 2.56e2"
+    )
+    status, out, err = run(
+        "sample",
+        path,
+        "--seed",
+        2**63,
+        "--json",
+        "--out",
+        "a.nc",
+        "--plot",
+        "a.svg",
+        "--trajectory",
+        "a.gsd",
+        "--frames",
+        80,
+    )
+    assert status == 0 and re.match("device: (cpu|cuda)", err)
+    stored = verification.load("a.nc")
+    assert stored.seed == 2**63 and stored.sampler["box"] == 5 and stored.wall_count.error == out["wall_count"]["error"]
+    assert run("solve", path, "--method", "neumann", "--flux", "a.nc")[0] == 0
+    with gsd.hoomd.open("a.gsd") as file:
+        z = np.array([(f.particles.position + 5 * f.particles.image)[:, :2] @ [1, 1j] for f in file])
+        heading = np.array([(f.particles.orientation[:, [0, 3]] @ [1, 1j]) ** 2 for f in file])
+        assert abs(file[-1].particles.position).max() <= 2.5 and file[-1].particles.image.any()
+    assert z.shape == (81, 256) and abs(np.diff(z, axis=0)).max() <= 0.5001
+    assert np.mean(np.diff(z, axis=0) / heading[:-1]).real > 0.25  # they swim along their headings
+
+
+@pytest.mark.parametrize(
+    ("shape", "wall", "options", "message"),
+    [
+        ('kind = "circle"\nradius = -1', HARD, [], "radius must be positive"),
+        ('kind = "circle"\nradius = nan', HARD, [], "shape.radius"),
+        ('kind = "circle"\nradius = true', HARD, [], "shape.radius"),
+        ('kind = "circle"\nraduis = 1', HARD, [], "did you mean 'radius'"),
+        ('kind = "circel"', HARD, [], "did you mean 'circle'"),
+        ('kind = "circle"\nradius = 1,000', HARD, [], "line 3"),
+        ('kind = "outline"\nfile = "none.csv"', HARD, [], "none.csv"),
+        (CIRCLE, 'kind = "soft"', [], "sample"),
+        (CIRCLE, HARD + "\n[sampeler]", [], "did you mean 'sampler'"),
+        (CIRCLE, 'kind = "inflow"\ninflow = "9**9**9"', [], "inflow is inf"),
+        (CIRCLE, 'kind = "inflow"\ninflow = "coss(t)"', [], "did you mean 'cos'"),
+        (CIRCLE, STEP, ["--at", "1"], "--at"),
+        (CIRCLE, STEP, ["--method", "magic"], "method"),
+        (CIRCLE, STEP, ["--tolerance", "nan"], "tolerance"),
+        (CIRCLE, STEP, ["--out", "no/folder.nc"], "cannot be written"),
+        (CIRCLE, STEP, ["--out", "case.toml"], "overwritten"),
+        (CIRCLE, STEP, ["--plot", "a.txt"], ".png"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(run, case, shape, wall, options, message):
+    status, out, err = run("solve", case(shape, wall), *options)
+    assert (status, out, err.count("\n")) == (2, "", 1) and message in err
+
+
+def test_a_failed_write_leaves_the_old_file(run, case, monkeypatch):
+    Path("a.nc").write_text("precious")
+
+    def full(_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    status, out, err = run("solve", case('kind = "channel"\nwidth = 1', HARD), "--out", "a.nc", "--json")
+    assert status == 2 and "No space" in err and out["wall_count"] and Path("a.nc").read_text() == "precious"
+
+
+def test_python_functions_can_be_saved(tmp_path):
+    exact = reference.solve(reference.Problem(reference.Channel(2), reference.Inflow([lambda t, phi: np.cos(phi), 0])))
+    verification.save(exact, tmp_path / "a.nc")
+    stored = verification.load(tmp_path / "a.nc")
+    assert (
+        stored.flux.value == exact.flux.value
+        and deviation(stored.distribution(1, 9, -1), exact.distribution(1, 9, -1)) < 1
+    )
+
+
+def test_a_version_1_result_opens():
+    """Never remake this file: users have others like it."""
+    stored = verification.load(Path(__file__).with_name("data") / "result-1.nc")
+    assert stored.problem == reference.Problem(reference.Channel(1), reference.Inflow([1, 0])) and stored.seed == 0
+    assert deviation(stored.flux, 1.1855710474) < 4.5 and deviation(stored.density(0.5, 0), np.pi) < 4.5
+
+
+def test_examples_are_listed_copied_and_valid(run):
+    names = [line.split()[0] for line in run("examples")[1].splitlines()]
+    assert run("examples", "all", "--to", "cases")[0] == 0 and len(names) == len(list(EXAMPLES.glob("*.toml"))) > 8
+    assert all(verification.read_case(f"cases/{name}.toml") for name in names)
+    Path("cases/egg.csv").write_text("mine")
+    assert run("examples", "egg", "--to", "cases")[0] == 2 and Path("cases/egg.csv").read_text() == "mine"
+
+
+def test_verify_writes_a_self_contained_report(tmp_path):
+    import subprocess
+    import sys
+
+    def verify(pattern, prelude=""):
+        code = f"{prelude}\nfrom verification._cli import main\nmain(['verify', '-k', {pattern!r}, '--out', {str(tmp_path)!r}])"
+        return subprocess.run([sys.executable, "-c", code], capture_output=True).returncode
+
+    assert verify("bessel") == 0
+    claims, page = (
+        json.loads((tmp_path / "claims.json").read_text()),
+        (tmp_path / "index.html").read_text(encoding="utf-8"),
+    )
+    assert [claim["verdict"] for claim in claims] == ["pass"] * 2 and all(
+        claim["measured"] and claim["statement"] for claim in claims
+    )
+    assert page.count("data:image/png") == 2 and not re.search(r'(src|href)="(?!data:|#)', page)
+    assert verify("bessel", "import reference; reference.diffusion_modes = lambda t, mu, s: 2 + 0 * t + t * t") == 1
+    assert json.loads((tmp_path / "claims.json").read_text())[0]["verdict"] == "fail" and verify("nothing_like_it") == 2
+    text = "<script>alert(1)</script>"
+    assert "<script" not in _report.page([claims[0] | {"measured": text, "failure": text}], {}, False, text, 1)
