@@ -152,7 +152,7 @@ def search_grid(arcs: np.ndarray, half: complex, enclosed: bool) -> tuple[int, n
     a, b, ta, tb = _ends(arcs)
     sagitta = abs(b - a) / 2 * abs(np.tan(np.angle(tb / ta) / 4))
     n, arc = 1, np.arange(arcs.size)
-    column = row = 0 * arc
+    column = row = np.zeros(arcs.size, int)
     while n < (128 if arcs.size < 1000 else 512) and arc.size < 3e6:
         n, arc = 2 * n, np.repeat(arc, 4)
         column, row = (2 * column[:, None] + [0, 1, 0, 1]).ravel(), (2 * row[:, None] + [0, 0, 1, 1]).ravel()
@@ -164,9 +164,9 @@ def search_grid(arcs: np.ndarray, half: complex, enclosed: bool) -> tuple[int, n
         kept = distance - sagitta[arc] <= least[row * n + column] + 2 * slack
         kept &= (((z - a[arc]) / ta[arc]).real >= -slack) & (((z - b[arc]) / tb[arc]).real <= slack)
         arc, column, row = arc[kept], column[kept], row[kept]
-    pairs: np.ndarray = (row * n + column) * arcs.size + arc
+    pairs = (row * n + column) * arcs.size + arc
     if enclosed:
         rim = np.flatnonzero(np.pad(np.zeros((n - 2, n - 2)), 1, constant_values=1))
-        pairs = np.r_[pairs, (rim[:, None] * arcs.size + np.arange(arcs.size)).ravel()]
+        pairs = np.append(pairs, rim[:, None] * arcs.size + np.arange(arcs.size))
     cell, listed = np.divmod(np.unique(pairs), arcs.size)
     return n, np.searchsorted(cell, np.arange(n * n + 1)).astype(np.int32), listed.astype(np.int32)

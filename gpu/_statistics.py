@@ -168,8 +168,21 @@ class Sampled(Result):
         z = (z - self._model.axes.origin) / self._model.axes.length
         counts = self._cells[..., at.CELL_HEADINGS :]
         sums = counts.reshape(len(counts), -1) if name == "distribution" else counts.sum(axis=2)
-        pieces = np.array_split(np.arange(z.size), 1 + z.size // 8192)
-        return tuple(np.concatenate([self._interpolate(name, sums, z[i], theta[i]) for i in pieces], axis=-1))
+
+        def at_points(z: np.ndarray, theta: np.ndarray) -> np.ndarray:
+            pieces = np.array_split(np.arange(z.size), 1 + z.size // 8192)
+            return np.concatenate([self._interpolate(name, sums, z[i], theta[i]) for i in pieces], axis=-1)
+
+        value, error = at_points(z, theta)
+        # Fields are singular at a sharp wall, so beside it they are known only to about their change across a cell.
+        model, cell = self._model, 1 / self._model.p.per_cell_x
+        near = np.flatnonzero((foot.distance / model.axes.length - model.p.reach < 1.5 * cell) & (model.depth < cell))
+        if near.size:
+            normals = [model.problem.shape.boundary(foot.t[near], w).normal for w in range(model.problem.shape.walls)]
+            further, noise = at_points(z[near] + cell * np.choose(foot.wall[near], normals), theta[near])
+            change = np.maximum(abs(further - value[:, near]) - np.hypot(noise, error[:, near]), 0)
+            error[:, near] = np.hypot(error[:, near], 0.7 * change)
+        return value, error
 
     def _interpolate(self, name: str, sums: np.ndarray, z: np.ndarray, theta: np.ndarray) -> tuple[Any, Any]:
         p, polar = self._model.p, self._model.p.cells_kind == at.POLAR

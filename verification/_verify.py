@@ -1,16 +1,19 @@
-"""Run the claims with pytest, and gather what they record."""
+"""Run the claims with pytest, and gather what they record.
 
-import contextlib
+Two processes work through the same list from its two ends, so that the single-threaded claims fill both cores.
+"""
+
 import inspect
-import io
 import json
 import os
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import pytest
 
@@ -21,27 +24,33 @@ from ._evidence import SECTIONS
 from ._store import check_writable, writing
 
 
-class _Gatherer:
-    """A pytest plugin."""
+class _Worker:
+    """A pytest plugin. It takes each claim that is not yet taken, and leaves its evidence in `folder`."""
 
-    def __init__(self, progress: Callable[..., None]) -> None:
-        self.progress, self.claims, self.pictures = progress, dict[str, dict[str, Any]](), dict[str, str]()
+    def __init__(self, folder: Path, backward: bool) -> None:
+        self.folder, self.backward = folder, backward
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
-        self.progress(0, total=len(session.items))
+        (self.folder / f"{len(session.items)}.total").touch()
+        if self.backward:
+            session.items.reverse()
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtest_protocol(self, item: pytest.Item) -> bool | None:
+        try:
+            (self.folder / f"{item.name}.taken").touch(exist_ok=False)
+        except FileExistsError:  # the two have met
+            raise pytest.exit.Exception("done", returncode=0) from None
+        return None
 
     def pytest_runtest_makereport(self, item: Any, call: Any) -> None:
-        name, mark, claim = (
-            item.name.removeprefix("test_"),
-            item.get_closest_marker("paper"),
-            getattr(item, "claim", None),
-        )
         if call.when != "call" and call.excinfo is None:
             return
-        section, finding, says = mark.args[:3]
+        mark, claim = item.get_closest_marker("paper"), getattr(item, "claim", None)
+        section, finding, says = mark.args
         failure = call.excinfo.exconly().splitlines()[0][:300] if call.excinfo else None
-        self.claims[name] = {
-            "name": name,
+        evidence = {
+            "name": item.name.removeprefix("test_"),
             "statement": " ".join((inspect.getdoc(item.function) or "").split()),
             "verdict": "fail" if failure else "pass",
             "measured": "; ".join(claim.measured) if claim else "",
@@ -53,11 +62,48 @@ class _Gatherer:
             "seeds": claim.seeds if claim else [],
             "seconds": round(call.duration, 2),
             "failure": failure,
-            "order": item.location[1],
+            "place": item.location[:2],
+            "picture": _report.picture(claim.figure, 150 if claim.full else 90) if claim and claim.figure else "",
         }
-        if claim and claim.figure:
-            self.pictures[name], claim.figure = _report.picture(claim.figure, 150 if claim.full else 90), None
-        self.progress(len(self.claims))
+        (self.folder / f"{item.name}.json").write_text(json.dumps(evidence))
+
+
+def _work(folder: str, direction: str, pattern: str) -> int:
+    """The same tests as `pytest verification/claims`, shielded from the user's own pytest settings."""
+    here, settings = Path(__file__).with_name("claims"), Path(folder, f"{direction}.ini")
+    settings.write_text("[pytest]\n")
+    arguments = [str(here), "-q", "-c", str(settings), f"--rootdir={here}", f"--confcutdir={here}", "-k", pattern]
+    return pytest.main([*arguments, "-p", "no:cacheprovider"], plugins=[_Worker(Path(folder), direction == "backward")])
+
+
+def _gather(scratch: Path, full: bool, pattern: str, progress: Callable[..., None]) -> list[dict[str, Any]]:
+    path = os.pathsep.join(filter(None, [str(Path(__file__).parents[1]), os.environ.get("PYTHONPATH")]))
+    environment = os.environ | {"ABP_STEADY_FULL": str(int(full)), "PYTHONPATH": path, "OPENBLAS_NUM_THREADS": "1"}
+    environment |= {"PYTEST_ADDOPTS": "", "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1"}
+    with ExitStack() as stack:
+        log, workers = stack.enter_context((scratch / "log").open("wb")), []
+        for direction in ("forward", "backward"):
+            command = [sys.executable, "-m", __name__, str(scratch), direction, pattern]
+            workers.append(subprocess.Popen(command, cwd=scratch, env=environment, stdout=log, stderr=log))
+            stack.callback(workers[-1].wait)
+            stack.callback(workers[-1].kill)
+        while True:
+            running = any(worker.poll() is None for worker in workers)
+            total, done = (
+                max((int(p.stem) for p in scratch.glob("*.total")), default=None),
+                list(scratch.glob("*.json")),
+            )
+            progress(len(done), total=total)
+            if not running:
+                break
+            time.sleep(0.2)
+    statuses = {worker.returncode for worker in workers}
+    if pattern and statuses <= {pytest.ExitCode.NO_TESTS_COLLECTED, pytest.ExitCode.USAGE_ERROR}:
+        raise InputError(f"-k {pattern} matches no claim: try completeness, flux, annulus or simulation")
+    if not statuses <= {pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED} or len(done) != total:
+        said = (scratch / "log").read_text(errors="replace")[-2000:]
+        raise InputError(f"the claims could not all be run; reinstall the package. pytest said:\n{said}")
+    return [json.loads(path.read_text()) for path in done]
 
 
 def run(folder: Path, full: bool, pattern: str | None, progress: Callable[..., None]) -> list[dict[str, Any]]:
@@ -67,33 +113,17 @@ def run(folder: Path, full: bool, pattern: str | None, progress: Callable[..., N
         raise InputError(f"--out {folder} cannot be made: {error.strerror}") from error
     for name in ("index.html", "claims.json"):
         check_writable(folder / name)
-    gatherer, log, began = _Gatherer(progress), io.StringIO(), time.monotonic()
-    here = Path(__file__).with_name("claims")
-    # The same tests as `pytest verification/claims`, shielded from the user's own pytest settings and folder.
-    arguments = [
-        str(here),
-        "-q",
-        "-c",
-        os.devnull,
-        f"--rootdir={here}",
-        f"--confcutdir={here}",
-        "-p",
-        "no:cacheprovider",
-    ]
-    arguments += ["--capture=sys", *(["-k", pattern] if pattern else [])]
-    with tempfile.TemporaryDirectory() as scratch, contextlib.redirect_stdout(log):
-        environment = {"ABP_STEADY_FULL": str(int(full)), "HYPOTHESIS_STORAGE_DIRECTORY": scratch}
-        with mock.patch.dict(os.environ, environment, PYTEST_ADDOPTS="", PYTEST_DISABLE_PLUGIN_AUTOLOAD="1"):
-            status = pytest.main(arguments, plugins=[gatherer])
-    if status in (pytest.ExitCode.NO_TESTS_COLLECTED, pytest.ExitCode.USAGE_ERROR):
-        raise InputError(f"-k {pattern} matches no claim: try completeness, flux, annulus or simulation")
-    if "KeyboardInterrupt" in log.getvalue():
-        raise KeyboardInterrupt
-    if status not in (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED):
-        raise InputError(f"the claims could not be run; reinstall the package. pytest said:\n{log.getvalue()[-2000:]}")
-    claims = sorted(gatherer.claims.values(), key=lambda c: (list(SECTIONS).index(c["section"]), c.pop("order")))
-    page = _report.page(claims, gatherer.pictures, full, pattern, time.monotonic() - began)
+    began = time.monotonic()
+    with tempfile.TemporaryDirectory() as scratch:
+        claims = _gather(Path(scratch), full, pattern or "", progress)
+    claims.sort(key=lambda claim: (list(SECTIONS).index(claim["section"]), claim.pop("place")))
+    pictures = {claim["name"]: claim.pop("picture") for claim in claims}
+    page = _report.page(claims, pictures, full, pattern, time.monotonic() - began)
     for name, text in (("claims.json", json.dumps(claims, indent=1)), ("index.html", page)):
         with writing(folder / name) as path:
             path.write_text(text, encoding="utf-8")
     return claims
+
+
+if __name__ == "__main__":
+    sys.exit(_work(*sys.argv[1:]))

@@ -103,7 +103,7 @@ def test_repulsive_circle_drives_no_current(claim):
     hard = claim.sample(exact.problem, seed=30, time=800, box=6, cells=24)
     claim.agree("bound number", hard.wall_count, exact.wall_count, ceiling=0.01)
     springy = claim.sample(
-        Problem(Circle(1), Harmonic(20), translational_diffusion=0.01), seed=31, time=200, box=6, cells=24
+        Problem(Circle(1), Harmonic(20), translational_diffusion=0.01), seed=31, time=200, box=5, cells=16
     )
     ax, alpha = claim.axes(), (np.arange(16) + 0.125) * np.pi / 8
     for name, sampled in (("hard", hard), ("harmonic", springy)):

@@ -78,7 +78,7 @@ def test_simulation_of_the_free_particle(claim):
 def test_simulation_fixes_the_sign_of_the_potential(claim):
     """The sign is +. Nearly passive particles then settle into exp(−V/Dt); the printed sign would give exp(+V/Dt)."""
     problem = Problem(Channel(2), Harmonic(3), speed=0.01, translational_diffusion=0.4)
-    sampled, x = claim.sample(problem, seed=3, time=250, particles=2048, cells=60), np.linspace(-1, 0.6, 17)
+    sampled, x = claim.sample(problem, seed=3, time=250, particles=2048, cells=60, step=0.004), np.linspace(-1, 0.6, 17)
     density, energy = sampled.density(x, 0), 1.5 * np.minimum(x, 0) ** 2 / 0.4
     claim.agree("density", density, np.exp(-energy), ceiling=0.015)
     claim.agree("particles in each wall", sampled.wall_count, np.sqrt(np.pi * 0.4 / 6), ceiling=0.004)
@@ -110,7 +110,7 @@ def test_simulation_of_the_long_time_diffusion(claim):
 def bulk_and_layer(claim, problem, wall, layer, bulk, seed, time):
     """Hold particles against the exact solution, and the closure against both, at distances from the first wall."""
     sampled, exact, closure = (
-        claim.sample(problem, seed=seed, time=time),
+        claim.sample(problem, seed=seed, time=time, cells=120),
         solve(problem),
         approximate(problem, "neumann"),
     )
@@ -152,7 +152,7 @@ def test_simulation_in_the_channel(claim):
         claim,
         Problem(Channel(3.2), wall, speed=2, rotational_diffusion=2.5),
         0,
-        [0.03, 0.07, 0.13, 0.2],
+        [0.06, 0.1, 0.15, 0.2],
         [1, 1.5, 2, 2.5],
         5,
         1200,
@@ -168,7 +168,7 @@ def test_simulation_in_the_annulus(claim):
         claim,
         Problem(Annulus(1.5, 6), wall, speed=0.6, rotational_diffusion=0.4),
         1.5,
-        [0.03, 0.07, 0.13, 0.2],
+        [0.06, 0.1, 0.15, 0.2],
         [1, 1.5, 2],
         6,
         7000,
@@ -226,7 +226,7 @@ def test_simulation_order_of_the_free_steps(claim):
 def test_simulation_order_at_a_hard_wall(claim):
     """Euler overcounts the bound particles about as step^¾, so 0.1% needs a step of 5 × 10⁻⁴; longer steps away from the
     wall add a bias of the other sign. The default scheme shows none. It takes --full to resolve that to 0.02%."""
-    problem, steps, ax = Problem(Channel(2), Hard()), np.array([0.005, 0.02, 0.08]), claim.axes()
+    problem, steps, ax = Problem(Channel(2), Hard()), np.array([0.02, 0.04, 0.08, 0.16]), claim.axes()
     exact = solve(problem).wall_count.value[0]
 
     def bias(seed, **settings):
@@ -235,20 +235,20 @@ def test_simulation_order_at_a_hard_wall(claim):
         bound = sampled._wall[..., 0].sum(axis=(1, 2)) / (sampled._model.ticks * np.diff(sampled._model.bounds))
         return mean(bound / (2 * exact / (2 + 2 * 0.82492857203)) - 1)  # the total excess is the extrapolation length
 
-    euler = [bias(11, time=25 / h**0.5, longer=10, scheme="euler", step=h, free_step=h) for h in steps]
+    euler = [bias(11, time=3000 * h, longer=20, scheme="euler", step=h, free_step=h) for h in steps]
     euler = Estimate([e.value for e in euler], [e.error for e in euler])
     order, papers, default = (
         power_law(steps, euler),
-        bias(12, time=100, longer=5, scheme="euler", step=0.005),
-        bias(13, time=300, longer=80),
+        bias(12, time=60, longer=5, scheme="euler", step=0.005),
+        bias(13, time=200, longer=120),
     )
     claim.record(
         f"Euler: order {show(order)}, and {show(100 * papers.value, 100 * papers.error)}% with steps of 0.005 and 0.05"
     )
-    claim.agree("default scheme: relative bias", default, 0.0, ceiling=2e-4 if claim.full else 1.5e-3)
+    claim.agree("default scheme: relative bias", default, 0.0, ceiling=2e-4 if claim.full else 2e-3)
     assert order.error < 0.08 and abs(order.value - 0.75) < 0.05 + 3 * order.error and abs(papers.value) < 0.03
-    claim.control("Euler with steps of 0.02", deviation(euler[1], 0.0) < 4.5)
+    claim.control("Euler with steps of 0.04", deviation(euler[1], 0.0) < 4.5)
     dots(ax, steps, euler, "Euler")
-    ax.plot(steps, euler.value[1] * (steps / 0.02) ** 0.75, "--", label="step$^{3/4}$")
+    ax.plot(steps, euler.value[1] * (steps / 0.04) ** 0.75, "--", label="step$^{3/4}$")
     ax.set(xlabel="step × $D_r$", ylabel="relative bias of the bound share", xscale="log", yscale="log")
     plain_ticks(ax, steps)

@@ -2,7 +2,10 @@
 
 import errno
 import json
+import os
 import re
+import subprocess
+import sys
 from pathlib import Path
 
 import gsd.hoomd
@@ -142,12 +145,11 @@ def test_examples_are_listed_copied_and_valid(run):
 
 
 def test_verify_writes_a_self_contained_report(tmp_path):
-    import subprocess
-    import sys
-
     def verify(pattern, prelude=""):
-        code = f"{prelude}\nfrom verification._cli import main\nmain(['verify', '-k', {pattern!r}, '--out', {str(tmp_path)!r}])"
-        return subprocess.run([sys.executable, "-c", code], capture_output=True).returncode
+        (tmp_path / "sitecustomize.py").write_text(prelude)
+        environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(EXAMPLES.parents[1]), str(tmp_path)])}
+        command = [sys.executable, "-B", "-m", "verification", "verify", "-k", pattern, "--out", tmp_path]
+        return subprocess.run(command, env=environment, capture_output=True).returncode
 
     assert verify("bessel") == 0
     claims, page = (

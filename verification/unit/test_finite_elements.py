@@ -9,7 +9,7 @@ from verification.claims.common import cos2_ellipse
 def test_annulus_without_symmetry():
     inner, outer = (lambda t, phi: 1 + np.cos(t) * (1 + np.sin(phi))), (lambda t, phi: 2 + np.sin(2 * t) * np.sin(phi))
     z, density = _fem.density(
-        _fem.annulus(1, 3), [lambda z, phi, g=g: g(np.angle(z), phi) for g in (inner, outer)], 16, 32, 12
+        _fem.annulus(1, 3), [lambda z, phi, g=g: g(np.angle(z), phi) for g in (inner, outer)], 24, 36, 12
     )
     inside = abs(abs(z) - 2) < 0.7
     exact = solve(Problem(Annulus(1, 3), Inflow([inner, outer])))
