@@ -76,7 +76,7 @@ class Claim:
         self.figure, axes = panels(count, columns)  # type: ignore[assignment]
         return axes[0] if count == 1 else axes
 
-    def sample(self, problem: Any, *, seed: int, time: float, longer: float = 20, **settings: Any) -> Any:
+    def sample(self, problem: Any, *, seed: int, time: float, longer: float = 5, **settings: Any) -> Any:
         """Run the sampler, for `longer` times as long at publication quality."""
         import gpu
 

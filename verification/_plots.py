@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
+from scipy import ndimage
 
 from reference import Annulus, Channel, InputError, Plane, Problem
 
@@ -17,7 +18,7 @@ COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 def panels(count: int = 1, columns: int = 3) -> tuple[Figure, list[Any]]:
     columns = min(count, columns)
     rows = -(-count // columns)
-    figure = Figure((4.6 * columns + 0.6 * (count == 1), 3.6 * rows), layout="constrained")
+    figure = Figure((4.6 * columns + 0.6 * (count == 1), 3.6 * rows), layout="compressed")
     axes = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
     for ax in axes:
         ax.set_prop_cycle(color=COLOURS)
@@ -40,8 +41,11 @@ def draw_map(
 ) -> None:
     """field[y, x] in colour, with the body, and streamlines of current[2, y, x] that thicken with it."""
     shape, length = problem.shape, problem.persistence_length
-    x, y, field = x / length, y / length, np.ma.masked_invalid(np.asarray(field))
-    low, high = np.percentile(field.compressed(), [0.5, 99.5])
+    field, solid = np.asarray(field), shape.nearest((x + 1j * y[:, None]).ravel()).distance.reshape(y.size, -1) < 0
+    low, high = np.percentile(field[np.isfinite(field)], [0.5, 99.5])
+    # The walls are drawn on top, so cells that they cut take their neighbours' colour and leave no gap.
+    field = field[tuple(ndimage.distance_transform_edt(solid, return_distances=False, return_indices=True))]
+    x, y, field = x / length, y / length, np.ma.masked_invalid(field)
     mesh = ax.pcolormesh(x, y, field, rasterized=True, **{"vmin": low, "vmax": high, "cmap": "viridis"} | style)
     ax.figure.colorbar(mesh, ax=ax, label=label, shrink=0.9)
     if current is not None:
@@ -56,7 +60,8 @@ def draw_map(
         ax.fill(z.real, z.imag, facecolor="0.82", edgecolor="black", linewidth=0.8, zorder=3)
         if isinstance(shape, Annulus):
             z = shape.boundary(t, 1).point / length
-            ax.plot(z.real, z.imag, color="black", linewidth=0.8)
+            z = np.r_[z, 2 * z[::-1]]
+            ax.fill(z.real, z.imag, facecolor="0.82", linewidth=0, zorder=3)
         ax.set_aspect("equal")
     ax.set(xlabel="x / ℓ", ylabel="y / ℓ", xlim=(x[0], x[-1]), ylim=(y[0], y[-1]))
 
@@ -81,9 +86,7 @@ def result_figure(problem: Problem, data: Any) -> Figure:
     else:
         current = data["current"].values
         if "seed" in data.attrs:  # streamlines through noise would show loops that are not there
-            from scipy.ndimage import gaussian_filter
-
-            smooth = gaussian_filter(np.nan_to_num(current), (0, 1, 1))
+            smooth = ndimage.gaussian_filter(np.nan_to_num(current), (0, 1, 1))
             seen = np.hypot(*smooth) > 0.6 * np.hypot(*data["current_error"].values)
             current = np.where(seen, smooth, np.nan)
         draw_map(left, problem, x, data["y"].values, data["density"].values, "density ρ", current)

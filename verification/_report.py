@@ -17,6 +17,14 @@ from matplotlib.font_manager import FontProperties
 from ._evidence import BEYOND, CORRECTED, FAILS, HOLDS, SECTIONS
 from ._store import version
 
+_SPELLINGS = {
+    "gaussian": "Gaussian",
+    "bessel": "Bessel",
+    "ficks": "Fick’s",
+    "cos2": "cos²η",
+    "R 1": "R = ℓ",
+    "of pi": "of π",
+}
 _STYLES = {HOLDS: "holds", CORRECTED: "corrected", FAILS: "fails", BEYOND: "beyond"}
 
 
@@ -44,6 +52,8 @@ def _badge(finding: str) -> str:
 
 def _title(claim: dict[str, Any]) -> str:
     title = claim["name"].replace("_", " ")
+    for plain, proper in _SPELLINGS.items():
+        title = title.replace(plain, proper)
     return escape(title[0].upper() + title[1:])
 
 

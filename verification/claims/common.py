@@ -51,7 +51,7 @@ def integral(values):
 
 
 def grid(claim, *extent):
-    count = 200 if claim.full else 50
+    count = 160 if claim.full else 50
     return np.linspace(*extent[:2], count), np.linspace(*extent[-2:], count)
 
 
@@ -67,7 +67,7 @@ def three_maps(axes, exact, approximate, x, y, beyond):
     """Exact and approximate density on one scale, and their difference further than `beyond` from the wall."""
     true = density_map(axes[0], exact, x, y, "exact")
     low, high = axes[0].collections[0].get_clim()
-    rough = density_map(axes[1], approximate, x, y, approximate.method, vmin=low, vmax=high)
+    rough = density_map(axes[1], approximate, x, y, approximate.method.capitalize(), vmin=low, vmax=high)
     distance = exact.problem.shape.nearest((x + 1j * y[:, None]).ravel()).distance.reshape(true.shape)
     percent = np.where(distance >= beyond, 100 * (rough / true - 1), np.nan)
     limit = np.nanmax(abs(percent))

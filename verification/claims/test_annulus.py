@@ -33,11 +33,11 @@ def test_annulus_diffusion_solution_carries_all_the_flux(claim):
         layer = abs(exact.current(r, 0, "layer")[0].value)
         assert 2 * np.pi * r * exact.current(r, 0, "diffusion")[0].value == approx(exact.flux.value, abs=1e-9 * r[-1])
         worst.append(layer.max())
-        ax.loglog(inner, max(layer.max(), 1e-17), "o", color="#0072B2")
+        ax.plot((r - inner) / gap, 2 * np.pi * r * exact.current(r, 0, "diffusion")[0] - exact.flux, ".-", lw=0.6)
         assert layer.max() < 1e-11
 
     check()
-    ax.set(xlabel="inner radius / ℓ", ylabel="largest |radial flux| in the layer / $v_0$")
+    ax.set(xlabel="position across the gap", ylabel="(diffusion − total) flux / $v_0$ ℓ")
     claim.record(f"{len(worst)} annuli: the layer's radial flux is at most {max(worst):.0e}")
     lopsided = solve(Problem(Annulus(1, 5), Inflow([lambda t, phi: np.cos(t), 0])))
     claim.control("data that vary round the wall", abs(lopsided.current(1, 0, "layer")[0].value) < 1e-3)

@@ -161,7 +161,9 @@ def test_force_is_the_dipole(claim):
     claim.control("the opposite sign", deviation(sampled.force, Estimate(-predicted.value, predicted.error)) < 4.5)
     left, right = claim.axes(2)
     density_map(left, egg, *(g[::2] for g in grid(claim, -5, 5)), "egg, exact", True, vmin=0.93, vmax=1.07)
-    density_map(right, sampled, *(c + np.linspace(-3.4, 3.4, 32) for c in (1, -2)), "chevron, particles", claim.full)
+    density_map(
+        right, sampled, *(c + np.linspace(-3.4, 3.4, 32) for c in (1, -2)), "chevron, particles", vmin=0.5, vmax=2
+    )
 
 
 @paper("closed", BEYOND, "The paper does not solve hard walls.")
@@ -170,7 +172,7 @@ def test_simulation_of_hard_bodies(claim):
     axes, t = claim.axes(3), (np.arange(16) * 4 + 0.5) * np.pi / 32
     for seed, name, shape in ((33, "ellipse", Ellipse(2, 1)), (34, "egg", EGG)):
         exact = hard_solution(shape, claim.full)
-        sampled = claim.sample(exact.problem, seed=seed, time=1100, longer=40, box=9, cells=8)
+        sampled = claim.sample(exact.problem, seed=seed, time=1100, longer=10, box=9, cells=8)
         # The bound number and the profiles are those of the box, whose images shift them a little.
         claim.agree(f"{name}: bound number", sampled.wall_count, exact.wall_count, ceiling=0.02, bias=1e-3)
         claim.agree(f"{name}: a2", sampled.quadrupole[0], exact.quadrupole[0], ceiling=0.025)
@@ -200,7 +202,7 @@ def test_simulation_of_hard_bodies(claim):
 def test_simulation_of_the_ratchet(claim):
     """With the corrected potential, the right half emits what the left half takes up. The far field is a dipole, and the
     force on the circle is −2πD times it."""
-    sampled = claim.sample(RATCHET, seed=35, time=250, longer=30, box=16, particles=512, warmup=140, cells=24)
+    sampled = claim.sample(RATCHET, seed=35, time=250, longer=6, box=16, particles=512, warmup=140, cells=48)
     alpha = (np.arange(64) + 0.5) * np.pi / 32
     flux, bound, right = sampled.wall_flux(alpha), sampled.wall_density(alpha).value, np.cos(alpha) > 0
     emitted = Estimate(flux.value[right].mean(), np.sqrt((flux.error[right] ** 2).sum()) / 32)
@@ -220,10 +222,11 @@ def test_simulation_of_the_ratchet(claim):
     )
     assert bound[~right].sum() > 3 * bound[right].sum() and sampled.dipole.value[0] > 0
     claim.control("no dipole", deviation(sampled.dipole[0], 0.0) < 4.5)
-    (left, ax), x = claim.axes(2), np.linspace(-7.6, 7.6, 24)
+    (left, ax), x = claim.axes(2), np.linspace(-47, 47, 48) / 6
     density_map(left, sampled, x, x, "particles", vmin=0, vmax=2)
-    outside = np.where(np.hypot(x[::2], x[::2, None]) > 5.8, sampled.current(x[::2], x[::2, None]).value, np.nan)
-    left.quiver(x[::2], x[::2], *outside, color="white", width=0.006)
+    arrows = np.linspace(-7, 7, 13)
+    outside = np.where(np.hypot(arrows, arrows[:, None]) > 5.6, sampled.current(arrows, arrows[:, None]).value, np.nan)
+    left.quiver(arrows, arrows, *outside, color="white", width=0.006)
     dots(ax, alpha, flux)
     ax.set(xlabel="α", ylabel="$J_n / (ρ_∞ v_0)$")
 

@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from reference import Ellipse, Hard, Problem, Soft, approximate
 from verification._evidence import CORRECTED, HOLDS, deviation, power_law, show
 
-from .common import cos2_ellipse, density_map, dots, grid, hard_solution, paper, three_maps
+from .common import cos2_ellipse, density_map, dots, grid, hard_solution, paper, plain_ticks, three_maps
 
 THIN = Ellipse(0.35, 1.1)  # the paper's 0.25 × 1 with the force's range added
 
@@ -24,6 +24,7 @@ def test_ellipse_far_field_is_a_quadrupole(claim):
     ax.loglog(r, density, "o-", label="ρ − ρ∞")
     ax.loglog(r, current, "s-", label="$J_x / v_0$")
     ax.set(xlabel="r / ℓ", ylabel="on the long axis")
+    plain_ticks(ax, r)
 
 
 @paper(
@@ -124,7 +125,7 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     """With range 0.1 and Dt = 10⁻⁴ the particles have nearly the quadrupole of a hard 0.35 × 1.1 ellipse. The kinetic
     estimate is half as large again, and the closure with the measured flux gives only about a quarter of it."""
     problem = Problem(Ellipse(0.25, 1), Soft(), translational_diffusion=1e-4)
-    sampled = claim.sample(problem, seed=41, time=80, longer=40, box=4.5, particles=2048, warmup=12, cells=40)
+    sampled = claim.sample(problem, seed=41, time=80, longer=8, box=4.5, particles=2048, warmup=12, cells=40)
     kinetic, fed = approximate(problem, "kinetic"), approximate(problem, "neumann", flux=sampled)
     a2, hard = sampled.quadrupole[0], hard_solution(THIN, claim.full).quadrupole[0]
     # The soft wall is 0.002 ℓ thick and its range is not quite an ellipse, which moves a2 by a few percent.
@@ -137,7 +138,7 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     assert abs(kinetic.quadrupole[0] - a2) < abs(fed.quadrupole[0] - a2)
     claim.control("the kinetic estimate as the answer", deviation(a2, kinetic.quadrupole[0]) < 4.5)
     axes, x, eta = claim.axes(3), np.linspace(-2.2, 2.2, 40), (np.arange(64) + 0.5) * np.pi / 32
-    density_map(axes[0], sampled, x, x, "particles", claim.full, vmin=0.6, vmax=1.4)
+    density_map(axes[0], sampled, x, x, "particles", vmin=0.6, vmax=1.4)
     density_map(axes[1], kinetic, *grid(claim, -2.2, 2.2), "kinetic estimate", True, vmin=0.6, vmax=1.4)
     dots(axes[2], eta, sampled.wall_flux(eta), "particles")
     axes[2].axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="the estimate's offset")

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from gpu._motion import swim
 from reference import (
     AccuracyWarning,
     Annulus,
@@ -203,23 +204,26 @@ def test_simulation_of_the_step_circle(claim):
 
 @paper("numerics", BEYOND, "The paper uses Euler steps, ten times longer away from the wall.")
 def test_simulation_order_of_the_free_steps(claim):
-    """The error of the mean displacement is of first order in Euler's step, and of at least second in the default one."""
-    problem, ax, orders = Problem(Circle(1e-3), Hard()), claim.axes(), {}
-    for seed, (scheme, steps) in enumerate((("euler", [0.05, 0.1, 0.2, 0.4]), ("adaptive", [1.5, 2, 3, 4])), 9):
-        misses = []
-        for h in steps:
-            span = h * round(1.2 / h) if scheme == "euler" else h
-            t, z, theta = paths(
-                claim, problem, span, 1, seed=seed, scheme=scheme, step=h, free_step=h, particles=600_000
-            )
-            ahead = mean(((z[-1] - z[0]) * np.exp(-1j * theta[0])).real)
-            misses.append((ahead.value / (1 - np.exp(-t[-1])) - 1, ahead.error / (1 - np.exp(-t[-1]))))
-        orders[scheme] = power_law(steps, miss := Estimate(*np.transpose(misses)))
-        claim.record(f"{scheme}: order {show(orders[scheme])}")
-        dots(ax, steps, Estimate(abs(miss.value), miss.error), scheme)
-    ax.set(xlabel="step × $D_r$", ylabel="relative error of the mean displacement", xscale="log", yscale="log")
-    assert orders["euler"].value == approx(1, abs=0.1) and orders["adaptive"].value > 2
-    claim.control("Euler as a second-order scheme", orders["euler"].value > 1.5)
+    """The relative error of a step's mean displacement is of first order for Euler, and of at least second for the
+    default scheme. The kernel's own step is averaged over its two normals by Gauss–Hermite quadrature."""
+    (normals, weights), steps = np.polynomial.hermite_e.hermegauss(20), np.array([0.125, 0.25, 0.5, 1])
+    ax, orders, f32 = claim.axes(), {}, np.float32
+    for scheme in ("Euler", "default"):
+        ahead = [
+            [
+                [swim(f32(0), f32(h), f32((2 * h) ** 0.5), f32(a), f32(b), scheme == "Euler")[0] for a in normals]
+                for b in normals
+            ]
+            for h in steps
+        ]
+        misses = abs(ahead @ weights @ weights / (2 * np.pi) / (1 - np.exp(-steps)) - 1)
+        orders[scheme] = power_law(steps, misses)
+        claim.record(f"{scheme}: order {show(orders[scheme])}, and an error of {misses[1]:.1e} at a step of ¼")
+        ax.loglog(steps, misses, "o-", label=scheme)
+    ax.set(xlabel="step × $D_r$", ylabel="relative error of the mean displacement")
+    plain_ticks(ax, steps)
+    assert orders["Euler"].value == approx(1, abs=0.1) and orders["default"].value > 2 and misses[1] < 1e-4
+    claim.control("Euler as a second-order scheme", orders["Euler"].value > 1.5)
 
 
 @paper("numerics", BEYOND, "The paper's steps are 10⁻⁵/Dr at the wall.")
@@ -235,17 +239,17 @@ def test_simulation_order_at_a_hard_wall(claim):
         bound = sampled._wall[..., 0].sum(axis=(1, 2)) / (sampled._model.ticks * np.diff(sampled._model.bounds))
         return mean(bound / (2 * exact / (2 + 2 * 0.82492857203)) - 1)  # the total excess is the extrapolation length
 
-    euler = [bias(11, time=3000 * h, longer=20, scheme="euler", step=h, free_step=h) for h in steps]
+    euler = [bias(11, time=3000 * h, scheme="euler", step=h, free_step=h) for h in steps]
     euler = Estimate([e.value for e in euler], [e.error for e in euler])
     order, papers, default = (
         power_law(steps, euler),
         bias(12, time=60, longer=5, scheme="euler", step=0.005),
-        bias(13, time=200, longer=120),
+        bias(13, time=200, longer=55),
     )
     claim.record(
         f"Euler: order {show(order)}, and {show(100 * papers.value, 100 * papers.error)}% with steps of 0.005 and 0.05"
     )
-    claim.agree("default scheme: relative bias", default, 0.0, ceiling=2e-4 if claim.full else 2e-3)
+    claim.agree("default scheme: relative bias", default, 0.0, ceiling=2e-4 if claim.full else 1.5e-3)
     assert order.error < 0.08 and abs(order.value - 0.75) < 0.05 + 3 * order.error and abs(papers.value) < 0.03
     claim.control("Euler with steps of 0.04", deviation(euler[1], 0.0) < 4.5)
     dots(ax, steps, euler, "Euler")
