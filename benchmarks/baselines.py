@@ -61,5 +61,5 @@ BASELINES = {"C++": lambda: plain_cpp("disk"), "NumPy": plain_numpy, "LAMMPS": l
 
 def speedup(ours: Callable[[], float], theirs: Callable[[], float]) -> float:
     """The ratio of the best rates, measured in turn so that both meet the same machine."""
-    best = np.max([(ours(), theirs()) for _ in range(3)], axis=0)
+    best = np.max([(ours(), theirs()) for _ in range(5)], axis=0)
     return float(best[0] / best[1])

@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 
 import gpu
 from gpu import _cuda
@@ -53,6 +54,12 @@ class Threads:
 
     def track_speedup(self, threads: int) -> float:
         return baselines.speedup(Run("W", threads).rate, Run("W").rate)
+
+    def track_machine_limit(self, threads: int) -> float:
+        """The same for independent copies of the C++ baseline, which shows what the cores can give."""
+        one = baselines.plain_cpp("disk")
+        with ThreadPoolExecutor(threads) as pool:
+            return baselines.speedup(lambda: sum(pool.map(lambda _: one(), range(threads))), one)
 
 
 class Stages:

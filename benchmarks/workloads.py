@@ -25,7 +25,7 @@ CHEVRON = Polygon([[1.5, 0], [-1, 1.5], [0, 0], [-1, -1.5]])
 
 # A problem, its settings, and the time that one call covers.
 WORKLOADS: dict[str, tuple[Problem, dict[str, Any], float]] = {
-    "W": (DISK, W, 10),
+    "W": (DISK, W, 25),
     "hard ellipse": (Problem(Ellipse(2, 1), Hard()), {"box": 16}, 100),
     "hard polygon": (Problem(CHEVRON, Hard()), {"box": 16}, 50),
     "inflow": (Problem(Circle(2), Inflow(lambda t, phi: np.cos(t) > 0)), {"box": 16}, 200),

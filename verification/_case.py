@@ -170,7 +170,7 @@ def _keys(model: type[_Table], table: dict[str, Any], name: str) -> dict[str, An
             raise InputError(f"{key} is an unknown key; {hint}") from None
         if error["type"] == "missing":
             raise InputError(f"{key} is missing: add it under [{name}]") from None
-        raise InputError(f"{key} = {str(error['input'])[:60]}: {error['msg'].lower()}") from None
+        raise InputError(f"{key} = {repr(error['input'])[:60]}: {error['msg'].lower()}") from None
 
 
 def build(tables: dict[str, Any], folder: Path) -> Case:

@@ -158,6 +158,7 @@ def excess_of(
     least = np.sqrt(np.abs(share * [0, 0.1, 0.1, 0.1] + share * (1 - share) * [1, 0, 0, 0]) / samples)
     error = np.hypot(np.maximum(data.error, least), expected.error)
     usable = (share > 7 * error[:, :1]) & (np.arange(len(MOMENTS)) < moments)
+    usable[:, 2:] &= expected.error[:, 2:] * data.error[:, 2:] > 0  # not measured at the wall itself
     whole_band = (np.arange(len(share)) < regions.whole)[:, None]
     tests = np.where(whole_band, (usable & whole_band).sum(), (usable & ~whole_band).sum())
     allowed = np.where(usable, stats.t.isf(FALSE_ALARMS / 4 / np.maximum(tests, 1), freedom) * error, np.inf)

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
+from unicodedata import normalize
 
 import numpy as np
 
@@ -13,8 +14,8 @@ from reference import InputError
 
 from ._text import TYPOGRAPHY
 
-_NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
-_COMMENT = re.compile(r"#|%|//|!")
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\d*[.,]\d+)([ed][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
+_COMMENT = re.compile(r"#(?!N/A|NV|DIV/0|VALUE|REF|NUM|NAME|NULL|WERT)|%|//|^\s*!")  # a spreadsheet's errors are not
 _PREAMBLE = 200  # lines that may come before the first row
 
 
@@ -49,7 +50,10 @@ class Table:
 
     def __init__(self, path: Path, text: TextIO) -> None:
         self.path, self._marks = path, dict[str, int]()
-        lines = ((n, line.translate(TYPOGRAPHY) if not line.isascii() else line) for n, line in self._lines(text))
+        lines = (
+            (n, line if line.isascii() else normalize("NFKC", line.translate(TYPOGRAPHY)))
+            for n, line in self._lines(text)
+        )
         head = list(islice(lines, _PREAMBLE))
         bare = [(n, _COMMENT.split(line, 1)[0]) for n, line in head]
         # The separator that finds most rows of numbers. Ties go to the first, so that 1,5;2,5 has decimal commas.
@@ -74,7 +78,9 @@ class Table:
             self.names = []  # a comment that happened to mention x and y
         for n, line in bare[header + 1 if self.names else 0 : start]:
             cells = _split(line, self.separator)
-            if _numbers(cells[:1]) and (self.names or len(cells) == len(self.first)):
+            # A damaged first row must not pass for a title, or for a row of units.
+            fractions = [cell for cell in cells if "." in cell or "," in cell]
+            if _numbers(cells if self.names else (cells[:1] + fractions) * (len(cells) <= len(self.first))):
                 raise InputError(f"{path}, line {n}: {line.strip()[:60]!r} is neither a title nor a row of numbers")
         self.line, self._rest = head[start][0], chain(head[start:], lines)
 
@@ -92,6 +98,8 @@ class Table:
 
     def rows(self, columns: list[int], on_cut: list[int] | None = None) -> Iterator[tuple[int, list[float]]]:
         """Each row's line number and chosen cells. If `on_cut` is a list, a broken last line goes into it."""
+        if max(columns) >= len(self.first):
+            raise InputError(f"{self.path}, line {self.line}: it has no value for {self.names[max(columns)]}")
         for n, whole in self._rest:
             cells = _split(_COMMENT.split(whole, 1)[0], self.separator)
             if not cells or self.names and [_name(c) for c in cells[:2] if c[:1].isalpha()] == self.names[:2]:

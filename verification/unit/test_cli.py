@@ -25,9 +25,19 @@ CIRCLE, HARD, STEP = 'kind = "circle"\nradius = 5', 'kind = "hard"', 'kind = "in
 
 def test_solve_prints_json_and_stores_it(run, case):
     status, out, _ = run(
-        "solve", case(CIRCLE, STEP), "--json", "--at", "-6,0", "--at", "0,0", "--out", "a.nc", "--plot", "a.png"
+        "solve",
+        case(CIRCLE.replace("5", "1"), STEP),
+        "--json",
+        "--at",
+        "-2,0",
+        "--at",
+        "0,0",
+        "--out",
+        "a.nc",
+        "--plot",
+        "a.png",
     )
-    assert status == 0 and out["dipole"]["value"][0] == approx(17.17408437)  # prototype
+    assert status == 0 and out["dipole"]["value"][0] == approx(2.257313179)  # prototype
     assert out["density"][1] == {"value": None, "error": None} and len(out["current"][0]["value"]) == 2
     assert Path("a.png").read_bytes().startswith(b"\x89PNG")
     with xarray.open_dataset("a.nc") as data:
@@ -38,7 +48,7 @@ def test_solve_prints_json_and_stores_it(run, case):
     exact = reference.solve(stored.problem)
     assert stored.dipole.value.tolist() == out["dipole"]["value"]
     assert (
-        deviation(stored.density(7.1, 2.2), exact.density(7.1, 2.2)) < 1
+        deviation(stored.density(2.1, 1.2), exact.density(2.1, 1.2)) < 1
         and deviation(stored.wall_flux(1), exact.wall_flux(1)) < 1
     )
 

@@ -196,7 +196,7 @@ def test_numpy_and_gsd(tmp_path):
 
 
 @given(
-    st.sampled_from([(",", "."), (";", ","), ("\t", "."), (" ", ".")]),
+    st.sampled_from([(",", "."), (", ", "."), (";", ","), ("\t", "."), (" ", ".")]),
     st.sampled_from(["utf-8-sig", "utf-16", "cp1252"]),
     st.booleans(),
 )

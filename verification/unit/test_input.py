@@ -125,10 +125,13 @@ def test_clockwise_and_closed_outlines_are_the_same():
         ("x,y\n1,2\n3,oops\n", "line 3: 'oops'"),
         ("1,O\n2,3\n4,5\n", "line 1"),
         ("1,2\n3\n", "line 2"),
+        ("x,y\nn/a,2\n3,4\n", "line 2"),
+        (",2.5\n1,2\n3,4\n", "line 1"),
+        ("1,2\n#N/A,3\n4,5\n", "line 2"),
         ("1,2\nnan,3\n", "line 2"),
         ("1,2\n" * 20_001, "limit"),
     ],
-    ids=range(7),
+    ids=range(10),
 )
 def test_ambiguous_outlines_name_the_file_and_line(tmp_path, text, message):
     (tmp_path / "points.csv").write_text(text)
