@@ -41,13 +41,15 @@ def draw_map(
 ) -> None:
     """field[y, x] in colour, with the body, and streamlines of current[2, y, x] that thicken with it."""
     shape, length = problem.shape, problem.persistence_length
-    field, solid = np.asarray(field), shape.nearest((x + 1j * y[:, None]).ravel()).distance.reshape(y.size, -1) < 0
-    low, high = np.percentile(field[np.isfinite(field)], [0.5, 99.5])
+    field, distance = np.asarray(field), shape.nearest((x + 1j * y[:, None]).ravel()).distance.reshape(y.size, -1)
+    # The density may diverge on a closed wall, and would leave no colours for the rest.
+    solid, skin = distance < 0, (distance < 0.2 * min(length, distance.max())) & (problem.wall.kind != "inflow")
+    low, high = np.percentile(field[np.isfinite(field) & ~skin], [0.2, 99.8])
     # The walls are drawn on top, so cells that they cut take their neighbours' colour and leave no gap.
     field = field[tuple(ndimage.distance_transform_edt(solid, return_distances=False, return_indices=True))]
     x, y, field = x / length, y / length, np.ma.masked_invalid(field)
     mesh = ax.pcolormesh(x, y, field, rasterized=True, **{"vmin": low, "vmax": high, "cmap": "viridis"} | style)
-    ax.figure.colorbar(mesh, ax=ax, label=label, shrink=0.9)
+    ax.figure.colorbar(mesh, ax=ax, label=label, shrink=0.9, extend="both")
     if current is not None:
         jx, jy = np.asarray(current)
         speed = np.nan_to_num(np.hypot(jx, jy))
