@@ -128,7 +128,7 @@ def verify(
     folder: Annotated[Path, Option("--out", metavar="DIR", help="Where index.html and claims.json go.")] = Path(
         "report"
     ),
-    full: Annotated[bool, Option("--full", help="Run at publication quality, in about ten minutes.")] = False,
+    full: Annotated[bool, Option("--full", help="Run at publication quality, in about a quarter of an hour.")] = False,
     pattern: Annotated[str | None, Option("-k", metavar="PATTERN", help="Only claims whose names match.")] = None,
 ) -> None:
     """Check every claim, and write a report."""

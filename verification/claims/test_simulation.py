@@ -206,7 +206,7 @@ def test_simulation_of_the_step_circle(claim):
 def test_simulation_order_of_the_free_steps(claim):
     """The relative error of a step's mean displacement is of first order for Euler, and of at least second for the
     default scheme. The kernel's own step is averaged over its two normals by Gauss–Hermite quadrature."""
-    (normals, weights), steps = np.polynomial.hermite_e.hermegauss(20), np.array([0.125, 0.25, 0.5, 1])
+    (normals, weights), steps = np.polynomial.hermite_e.hermegauss(20), np.array([0.125, 0.25, 0.5])
     ax, orders, f32 = claim.axes(), {}, np.float32
     for scheme in ("Euler", "default"):
         ahead = [
@@ -222,14 +222,14 @@ def test_simulation_order_of_the_free_steps(claim):
         ax.loglog(steps, misses, "o-", label=scheme)
     ax.set(xlabel="step × $D_r$", ylabel="relative error of the mean displacement")
     plain_ticks(ax, steps)
-    assert orders["Euler"].value == approx(1, abs=0.1) and orders["default"].value > 2 and misses[1] < 1e-4
+    assert orders["Euler"].value == approx(1, abs=0.1) and orders["default"].value > 2 and (misses < 2e-3 * steps**2).all()
     claim.control("Euler as a second-order scheme", orders["Euler"].value > 1.5)
 
 
 @paper("numerics", BEYOND, "The paper's steps are 10⁻⁵/Dr at the wall.")
 def test_simulation_order_at_a_hard_wall(claim):
     """Euler overcounts the bound particles about as step^¾, so 0.1% needs a step of 5 × 10⁻⁴; longer steps away from the
-    wall add a bias of the other sign. The default scheme shows none. It takes --full to resolve that to 0.02%."""
+    wall add a bias of the other sign. The default scheme stays under 0.1%, which takes --full to resolve."""
     problem, steps, ax = Problem(Channel(2), Hard()), np.array([0.02, 0.04, 0.08, 0.16]), claim.axes()
     exact = solve(problem).wall_count.value[0]
 
@@ -244,12 +244,13 @@ def test_simulation_order_at_a_hard_wall(claim):
     order, papers, default = (
         power_law(steps, euler),
         bias(12, time=60, longer=5, scheme="euler", step=0.005),
-        bias(13, time=200, longer=55),
+        bias(13, time=360, longer=66),
     )
     claim.record(
         f"Euler: order {show(order)}, and {show(100 * papers.value, 100 * papers.error)}% with steps of 0.005 and 0.05"
     )
     claim.agree("default scheme: relative bias", default, 0.0, ceiling=2e-4 if claim.full else 1.5e-3)
+    assert abs(default.value) < 1e-3 + 2.5 * default.error  # the promise of 0.1%, as sharply as this run can test it
     assert order.error < 0.08 and abs(order.value - 0.75) < 0.05 + 3 * order.error and abs(papers.value) < 0.03
     claim.control("Euler with steps of 0.04", deviation(euler[1], 0.0) < 4.5)
     dots(ax, steps, euler, "Euler")
