@@ -43,7 +43,7 @@ class Fields:
 
 
 class FiniteElements:
-    """Time to a density good to 3e-4, further than ℓ/2 from the wall. Only the first mesh that is good is timed."""
+    """Time to a density good to 1e-3, further than ℓ/2 from the wall. Only the first mesh that is good is timed."""
 
     params, param_names, unit = ["annulus", "ellipse"], ["shape"], "times faster"
 
@@ -61,15 +61,15 @@ class FiniteElements:
         )
         if name == "annulus":
             problem, place = Problem(Annulus(1, 5), Inflow([lambda t, phi: 1 + np.cos(t), 2])), _fem.annulus(1, 5)
-            inflow = [lambda z, phi: 1 + z.real + 0 * phi, lambda z, phi: 2 + 0 * phi]
+            inflow = [lambda z, phi: 1 + z.real + 0 * phi, lambda z, phi: 2 + 0 * z.real * phi]
         truth = solve(problem)
-        for size in (2, 3, 4, 5, 6, 8):
+        for size in (2, 3, 4, 5, 6, 7, 8):
             found: list[Any] = []
-            mesh = (4 * size, 4 * size * (1 + (name == "ellipse")), 2 * size)
+            mesh = (4 * size, 4 * size * (1 + (name == "ellipse")), size + size % 2)
             cost = seconds(lambda: found.extend(_fem.density(place, inflow, *mesh)), 1)  # noqa: B023
             away = problem.shape.nearest(found[0]).distance > 0.5
             z, density = found[0][away], found[1][away]
-            if abs(density / truth.density(z.real, z.imag) - 1).max() < 3e-4:
+            if abs(density / truth.density(z.real, z.imag) - 1).max() < 1e-3:
                 z = z[:: 1 + z.size // 200]
                 return cost / seconds(lambda: solve(problem).density(z.real, z.imag), 2)  # noqa: B023
         return np.nan

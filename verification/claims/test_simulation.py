@@ -222,7 +222,9 @@ def test_simulation_order_of_the_free_steps(claim):
         ax.loglog(steps, misses, "o-", label=scheme)
     ax.set(xlabel="step × $D_r$", ylabel="relative error of the mean displacement")
     plain_ticks(ax, steps)
-    assert orders["Euler"].value == approx(1, abs=0.1) and orders["default"].value > 2 and (misses < 2e-3 * steps**2).all()
+    assert (
+        orders["Euler"].value == approx(1, abs=0.1) and orders["default"].value > 2 and (misses < 2e-3 * steps**2).all()
+    )
     claim.control("Euler as a second-order scheme", orders["Euler"].value > 1.5)
 
 
