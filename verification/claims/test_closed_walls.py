@@ -202,7 +202,7 @@ def test_simulation_of_hard_bodies(claim):
 def test_simulation_of_the_ratchet(claim):
     """With the corrected potential, the right half emits what the left half takes up. The far field is a dipole, and the
     force on the circle is −2πD times it."""
-    sampled = claim.sample(RATCHET, seed=35, time=250, longer=6, box=16, particles=512, warmup=140, cells=48)
+    sampled = claim.sample(RATCHET, seed=35, time=250, longer=6, box=16, particles=512, warmup=160, cells=48)
     alpha = (np.arange(64) + 0.5) * np.pi / 32
     flux, bound, right = sampled.wall_flux(alpha), sampled.wall_density(alpha).value, np.cos(alpha) > 0
     emitted = Estimate(flux.value[right].mean(), np.sqrt((flux.error[right] ** 2).sum()) / 32)
