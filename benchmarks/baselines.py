@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from verification._cli import EXAMPLES
+from verification.cli.examples import EXAMPLES
 
 from .workloads import seconds
 

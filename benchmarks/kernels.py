@@ -7,7 +7,7 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
 import gpu
-from gpu import _cuda
+from gpu._cuda_check import hindrance
 
 from . import baselines
 from .workloads import STAGES, WORKLOADS, Run, seconds, stage
@@ -117,12 +117,22 @@ class FirstCall:
             return seconds(call, 1 if kernel == "compiling" else 2)
 
 
+class Startup:
+    params, param_names, unit = ["--help", "--version"], ["option"], "times importing scipy.linalg and scipy.special"
+
+    def track_startup(self, option: str) -> float:
+        def python(*arguments: str) -> float:
+            return seconds(lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True), 5)
+
+        return python("-m", "verification", option) / python("-c", "import scipy.linalg, scipy.special")
+
+
 class Cuda:
     params, param_names, unit = ["W", "hard ellipse", "soft", "inflow"], ["workload"], "times one CPU thread"
 
     def setup(self, _: str) -> None:
-        if reason := _cuda.obstacle():
-            raise NotImplementedError(reason)
+        if found := hindrance():
+            raise NotImplementedError(found.cause)
 
     def track_speedup(self, name: str) -> float:
         return baselines.speedup(Run(name, device="cuda", particles=2**18).rate, Run(name).rate)

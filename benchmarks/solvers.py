@@ -1,6 +1,6 @@
 """asv benchmarks of the exact solver."""
 
-from importlib.util import find_spec
+import time
 from typing import Any
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 import gpu
 import reference
 from reference import Annulus, Ellipse, Hard, Inflow, Plane, Problem, solve
+from verification import _fem
 
 from .workloads import egg, seconds
 
@@ -47,28 +48,21 @@ class FiniteElements:
 
     params, param_names, unit = ["annulus", "ellipse"], ["shape"], "times faster"
 
-    def setup(self, _: str) -> None:
-        if not find_spec("skfem"):
-            raise NotImplementedError("scikit-fem is not installed")
-
     def track_speedup(self, name: str) -> float:
-        from verification import _fem
-
-        problem, place, inflow = (
-            PROBLEMS["5 x 20 ellipse"][0],
-            _fem.ellipse(5, 20),
-            [lambda z, phi: (z.real / 5) ** 2 + 0 * phi],
-        )
+        problem = PROBLEMS["5 x 20 ellipse"][0]
+        inflow = [lambda z, phi: (z.real / 5) ** 2 + 0 * phi]
         if name == "annulus":
-            problem, place = Problem(Annulus(1, 5), Inflow([lambda t, phi: 1 + np.cos(t), 2])), _fem.annulus(1, 5)
+            problem = Problem(Annulus(1, 5), Inflow([lambda t, phi: 1 + np.cos(t), 2]))
             inflow = [lambda z, phi: 1 + z.real + 0 * phi, lambda z, phi: 2 + 0 * z.real * phi]
         truth = solve(problem)
         for size in (2, 3, 4, 5, 6, 7, 8):
-            found: list[Any] = []
-            mesh = (4 * size, 4 * size * (1 + (name == "ellipse")), size + size % 2)
-            cost = seconds(lambda: found.extend(_fem.density(place, inflow, *mesh)), 1)  # noqa: B023
-            away = problem.shape.nearest(found[0]).distance > 0.5
-            z, density = found[0][away], found[1][away]
+            began = time.perf_counter()
+            rings = 4 * size
+            grid = _fem.annulus(1, 5, rings, rings) if name == "annulus" else _fem.ellipse(5, 20, rings, 2 * rings)
+            found = _fem.solve(grid, inflow, order=size + size % 2)
+            cost = time.perf_counter() - began
+            away = problem.shape.nearest(found.z).distance > 0.5
+            z, density = found.z[away], found.density[away]
             if abs(density / truth.density(z.real, z.imag) - 1).max() < 1e-3:
                 z = z[:: 1 + z.size // 200]
                 return cost / seconds(lambda: solve(problem).density(z.real, z.imag), 2)  # noqa: B023

@@ -1,5 +1,20 @@
 """The sampler: numba kernels for the CPU and a CuPy kernel for CUDA."""
 
-from ._sample import Frame, sample
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from ._sample import Frame, sample
 
 __all__ = ["Frame", "sample"]
+
+
+def __getattr__(name: str) -> object:
+    """Load the sampler on first use. numba takes a second to import, and commands that do not sample skip it."""
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("._sample", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*globals(), *__all__]

@@ -95,16 +95,21 @@ class Checkpoint:
     def update(self, tick: int, fetch: Callable[[], State]) -> None:
         """Save if it is time to, at the end, or on a signal, which then stops the run."""
         stopping = self.signal
-        if tick != self.tick and (stopping or tick == self.model.ticks or time.monotonic() >= self.due):
-            try:
-                self._write(tick, fetch())
-                self.tick = tick
-            except OSError as error:  # the run itself is still good
-                message = f"checkpoint {self.path} could not be updated ({error.strerror}); the last good one is kept"
-                warnings.warn(message, RuntimeWarning, stacklevel=3)
-            self.due = time.monotonic() + self.interval
+        if stopping or tick == self.model.ticks or time.monotonic() >= self.due:
+            self.save(tick, fetch)
         if stopping:
             raise KeyboardInterrupt if stopping == signal.SIGINT else SystemExit(128 + stopping)
+
+    def save(self, tick: int, fetch: Callable[[], State]) -> None:
+        if tick == self.tick:
+            return
+        try:
+            self._write(tick, fetch())
+            self.tick = tick
+        except OSError as error:  # the run itself is still good
+            message = f"checkpoint {self.path} could not be updated ({error.strerror}); the last good one is kept"
+            warnings.warn(message, RuntimeWarning, stacklevel=4)
+        self.due = time.monotonic() + self.interval
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:

@@ -15,18 +15,6 @@ THREADS = 128  # in a block
 _TYPES = {"f8": "double", "f4": "float", "i4": "int"}
 
 
-def obstacle() -> str | None:
-    """Why CUDA cannot be used, if it cannot."""
-    try:
-        cupy = import_module("cupy")
-    except ImportError:
-        return "CuPy is not installed"
-    try:
-        return None if cupy.cuda.is_available() else "CuPy finds no GPU"
-    except RuntimeError as error:
-        return f"CuPy cannot reach a GPU ({error})"
-
-
 def narrowed(struct: np.dtype) -> np.dtype:
     """The struct as the GPU has it: single precision for all but positions."""
     assert struct.names and struct.metadata

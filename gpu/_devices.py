@@ -2,18 +2,22 @@
 
 import os
 import time
-from typing import Protocol
+import warnings
+from typing import NamedTuple, Protocol
 
 from reference import InputError
 
 from . import _cuda
+from ._cuda_check import Hindrance, hindrance
 from ._kernel import Cpu
 from ._layout import State, Tables
 
 
 class Device(Protocol):
-    name: str
     seconds: float  # how long a stretch should take
+
+    @property
+    def name(self) -> str: ...
 
     def advance(self, first: int, stop: int) -> None:
         """Run the ticks first…stop − 1, of which negative ones are the warm-up."""
@@ -22,19 +26,37 @@ class Device(Protocol):
         """The present state, on the host."""
 
 
-def choose(device: str) -> str:
-    """ "cpu" or "cuda". Only "auto" may fall back."""
+class Choice(NamedTuple):
+    kind: str  # "cpu" or "cuda"
+    hindrance: Hindrance | None = None  # why "auto" fell back to the CPU
+
+    def __str__(self) -> str:
+        if self.hindrance is None:
+            return self.kind
+        cause, remedy, wastes_a_gpu = self.hindrance
+        return f"{self.kind} ({cause}. {remedy})" if wastes_a_gpu else f"{self.kind} ({cause})"
+
+    def warn_of_an_idle_gpu(self, where: str = "the sampler") -> None:
+        if self.hindrance and self.hindrance.wastes_a_gpu:
+            warnings.warn(f"{where} falls back to the {self}", RuntimeWarning, stacklevel=3)
+
+
+def check_name(device: str) -> None:
     if device not in ("auto", "cpu", "cuda"):
         raise InputError(f"device must be 'auto', 'cpu' or 'cuda', not {device!r}")
+
+
+def choose(device: str) -> Choice:
+    """Only "auto" may fall back."""
+    check_name(device)
     if device == "cpu":
-        return device
-    obstacle = _cuda.obstacle()
-    if obstacle and device == "cuda":
-        raise InputError(
-            f"device cuda cannot be used: {obstacle}. It needs an NVIDIA GPU with its driver, and the extra cuda12 or "
-            'cuda13, as in pip install ".[cuda13]". Or use the device cpu'
-        )
-    return "cpu" if obstacle else "cuda"
+        return Choice("cpu")
+    found = hindrance()
+    if found is None:
+        return Choice("cuda")
+    if device == "cuda":
+        raise InputError(f"device cuda cannot be used: {found.cause}. {found.remedy}. Or use the device cpu")
+    return Choice("cpu", found)
 
 
 def start(kind: str, tables: Tables, state: State, threads: int | None) -> Device:

@@ -225,7 +225,7 @@ struct World {
                 velocity = velocity + wall_force(at);
             }
         }
-        ring(sums, z, e);
+        if (WALL != INFLOW || !p.enclosed) ring(sums, z, e);
         sums.epoch_sums[SLOW_MODE] += fixed((p.cells_kind == SLAB ? z.x * z.x : dot(z, z)) * p.slow);
         if (p.cells_kind == POLAR) {
             const float r = sqrtf(dot(z, z)), alpha = atan2f(z.y, z.x);

@@ -9,6 +9,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy import float32 as f32
 from numpy import uint64 as u64
 
+from ._cache import cached
 from ._layout import EPOCH_SIZE, EPOCH_START, State, Tables
 from ._motion import locate, near_wall, swim, wrap_angle
 from ._random import OPTIONS, direction, inline, normal_radius, widest_vectors, xoshiro
@@ -74,7 +75,7 @@ def _vector_step(p: Any, place: Any, words: Any, floats: Any, near: Any, lanes: 
         free_steps(p, place, floats, near, lanes, False)
 
 
-@njit(cache=True, **OPTIONS)
+@cached
 def _advance_block(
     tables: Any, state: Any, group: int, low: int, count: int, first: int, stop: int, scratch: Any
 ) -> None:
@@ -134,7 +135,7 @@ def _marked(octets: Any, word: Any, lanes: Any) -> Any:
     return bits
 
 
-@njit(cache=True, **OPTIONS)
+@cached
 def _locate_all(tables: Any, z: Any, out: Any) -> None:
     for i in range(z.size):
         out[0, i], out[1, i], out[2, i], out[3, i], _ = locate(tables, z[i].real, z[i].imag)

@@ -18,6 +18,7 @@ from ._layout import (
     PRESSURE,
     PUSH,
     SECTORS,
+    SLAB,
     UNIT,
     WALL_BINS,
     WALL_SIZE,
@@ -74,6 +75,9 @@ def locate(tables: Any, x: float, y: float) -> Any:
     Beyond the search grid the arc is −1 and the distance a lower bound.
     """
     p = tables.parameters[0]
+    if p.cells_kind == SLAB:  # what the search below would find, to the bit; it halves the cost of a channel
+        right = tables.arcs[1].ax - x
+        return (x, 1.0, 0.0, 0.0, 0) if abs(x) <= abs(right) else (right, -1.0, 0.0, 0.0, 1)
     x, y = wrap(p, x, y)
     x_out, y_out = max(abs(x) - p.half_x, 0.0), max(abs(y) - p.half_y, 0.0)
     if not p.enclosed and x_out + y_out > 0:

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from reference import AccuracyWarning, Problem
+from reference import AccuracyWarning, InputError, Problem
 from reference._errors import positive, whole
 
 from ._checkpoint import Checkpoint
-from ._cluster import Cluster, connect
-from ._devices import Device, Pace, choose, start
+from ._cluster import Cluster, ClusterError, connect
+from ._devices import Device, Pace, check_name, choose, start
 from ._model import Model
 from ._statistics import Sampled
 
@@ -44,6 +44,7 @@ def sample(
     threads: int | None = None,
     device: str = "auto",
     scheduler: Any = None,
+    worker_timeout: float = 60.0,
     checkpoint: str | os.PathLike[str] | None = None,
     checkpoint_interval: float = 60.0,
     progress: Callable[[float], object] | None = None,
@@ -54,9 +55,10 @@ def sample(
 
     `box` … `cells` are the keys of a case file's [sampler] table, and default to what the problem needs; the result's
     `settings` has the values used. A `seed` (0 … 2⁶⁴ − 1) fixes the result bit for bit, on any number of `threads` or
-    CPU workers. `device` is "auto", "cpu" or "cuda". `scheduler` is a Dask client or address. With a `checkpoint` file
-    the run is saved every `checkpoint_interval` seconds and on SIGINT or SIGTERM, and resumes from it. `progress` is
-    called with the fraction done, and `on_frame` with up to `frames` + 1 evenly spaced Frames.
+    CPU workers. `device` is "auto", "cpu" or "cuda". `scheduler` is a Dask client or address; the run stops if it has
+    no workers for `worker_timeout` seconds. With a `checkpoint` file the run is saved every `checkpoint_interval`
+    seconds, on SIGINT or SIGTERM and when the cluster fails, and resumes from it. `progress` is called with the fraction
+    done, and `on_frame` with up to `frames` + 1 evenly spaced Frames.
 
     >>> from reference import Channel, Inflow, Problem
     >>> flux = sample(Problem(Channel(1), Inflow([1, 0])), time=50, device="cpu").flux
@@ -69,6 +71,8 @@ def sample(
     threads = None if threads is None else whole("threads", threads, 1, 4096)
     every = -(-model.ticks // whole("frames", frames, 1, 10**9))
     interval = positive("checkpoint_interval", checkpoint_interval, or_zero=True)
+    patience = positive("worker_timeout", worker_timeout)
+    check_name(device)
     if model.warmup_ticks * model.tick < 4 * model.relaxation:
         slowest = model.relaxation / problem.rotational_diffusion
         _warn(
@@ -78,16 +82,17 @@ def sample(
 
     with ExitStack() as stack:
         client = None if scheduler is None else stack.enter_context(connect(scheduler))
-        kind = choose(device) if client is None else device
+        choice = choose(device if client is None else "cpu")  # on a cluster, each worker chooses for itself
+        choice.warn_of_an_idle_gpu()
         saved = None if checkpoint is None else Checkpoint(Path(checkpoint), model, asked, interval)
         tick, state = saved.open() if saved else (-model.warmup_ticks, model.first_state())
         if on_frame and tick > 0:
             _warn("the frames begin where the checkpoint resumes; remove the checkpoint to have them all")
         runner: Device
         if client is None:
-            runner = start(kind, model.tables, state, threads)
+            runner = start(choice.kind, model.tables, state, threads)
         else:
-            runner = Cluster(client, kind, model.tables, state, lambda: bool(saved and saved.signal))
+            runner = Cluster(client, device, model.tables, state, patience, lambda: bool(saved and saved.signal))
         if saved:
             stack.enter_context(saved.catching_signals())
         pace = Pace(min(runner.seconds, max(interval, 0.02)))
@@ -101,7 +106,13 @@ def sample(
             if tick == model.ticks:
                 break
             stop = min(model.ticks, max(0, (tick // every + 1) * every) if on_frame else model.ticks)
-            tick = pace.advance(runner, tick, stop)
+            try:
+                tick = pace.advance(runner, tick, stop)
+            except ClusterError as error:
+                if saved is None:
+                    raise InputError(f"{error}. With a checkpoint, a run like this can resume") from error
+                saved.save(tick, runner.fetch)
+                raise InputError(f"{error}. The run is saved in {saved.path}, and resumes from there") from error
         result = Sampled(model, runner.fetch().tallies, runner.name)
     if (drift := result._drift()) > 4.5:
         _warn(

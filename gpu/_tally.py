@@ -16,6 +16,7 @@ from ._layout import (
     COUNT,
     FORCE,
     INCOMING,
+    INFLOW,
     MONOPOLE,
     OUTGOING,
     POLAR,
@@ -94,7 +95,8 @@ def tally(tables: Any, row: Any, epoch: int, x: float, y: float, theta: float, s
                 return
             fx, fy = wall_force(tables, d, nx, ny, t)
             velocity += complex(fx, fy)
-    _ring(p, row, u64((status >> 1) * BODY_SIZE), complex(x, y), e)
+    if p.wall != INFLOW or not p.enclosed:  # between two inflow walls there is no far field to measure
+        _ring(p, row, u64((status >> 1) * BODY_SIZE), complex(x, y), e)
     row[u64(epoch + SLOW_MODE)] += fixed((x * x + (0.0 if p.cells_kind == SLAB else y * y)) * p.slow)
     if p.cells_kind == POLAR:  # cells in r and α, with directions from the radius
         r, alpha = np.sqrt(x * x + y * y), np.arctan2(y, x)

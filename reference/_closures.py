@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import legendre
 
 from ._conditions import Condition
 from ._data import Packet, Waves, gauss
@@ -110,6 +109,7 @@ class PlanarLimit(LocallyPlanar):
     local = False
 
     def _flux(self, moments: np.ndarray, n: int, radius: float) -> complex:
-        x, w = legendre.leggauss(n + 16)
-        beta = np.pi / 4 * (1 + x)
-        return n / radius * (np.pi / 2 * w @ (np.sin(n * beta) / np.sin(beta))) * (flat_wall()[1][0] @ moments)
+        # ∫ sin nβ / sin β dβ over 0…π/2 is π/2 for odd n, and the start of Leibniz's series for it for even n.
+        odd = np.arange(1, n, 2)
+        integral = np.pi / 2 if n % 2 else 2 * np.sum((-1) ** (odd // 2) / odd)
+        return 2 * n / radius * integral * (flat_wall()[1][0] @ moments)

@@ -90,9 +90,18 @@ def eigenfunctions(k: ArrayLike, theta: ArrayLike, mu: float = 0.0) -> np.ndarra
     r, phase, size = (part[..., abs(k.ravel()) - 1] for part in layer(cut))
     m, side = np.arange(-cut, cut + 1)[:, None], np.where(k.ravel() < 0, -1.0, 1.0)
     c = side**m * phase * np.exp(size + m * np.arcsinh(side * mu / r))
-    values = c.T @ np.exp(1j * m * theta.ravel())
+    c[abs(c) < 1e-100] = 0  # subnormal numbers would slow the product severalfold
+    angle = m[cut + 1 :] * theta.ravel()
+    up, down = c[cut + 1 :].T, c[cut - 1 :: -1].T
+    values = c[cut, :, None] + real_product(up + down, np.cos(angle)) + real_product(1j * (up - down), np.sin(angle))
     values[k.ravel() == 0] = diffusion_modes(theta.ravel(), mu)
     return values.reshape(k.shape + theta.shape)
+
+
+def real_product(complex_matrix: np.ndarray, real_matrix: np.ndarray) -> np.ndarray:
+    """complex_matrix @ real_matrix. NumPy would first make both complex, which doubles the work."""
+    real, imaginary = np.ascontiguousarray([complex_matrix.real, complex_matrix.imag]) @ real_matrix
+    return real + 1j * imaginary
 
 
 def diffusion_modes(theta: ArrayLike, mu: ArrayLike, sign: int = +1) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Fourier integrals of functions that may jump: adaptive Legendre panels, integrated exactly against e^{−ikx}."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,22 @@ _FIT = np.linalg.inv(legendre.legvander(_X, DEGREE))
 
 def filon(phase: np.ndarray, degree: int) -> np.ndarray:
     """∫ P_l(x) exp(−i phase x) dx over −1…1, for l = 0…degree along a new last axis."""
-    order, phase = np.arange(degree + 1), phase[..., None]
-    return 2 * np.where(phase < 0, 1j, -1j) ** order * spherical_jn(order, abs(phase))
+    order = np.arange(degree + 1)
+    integrals = np.empty((*phase.shape, degree + 1), complex)
+    # The closed form is a spherical Bessel function. SciPy is slow at it below its order, where Gauss is exact.
+    slow = abs(phase) <= degree
+    x, weighted = _gauss_legendre(degree)
+    integrals[slow] = np.exp(-1j * np.outer(phase[slow], x)) @ weighted
+    fast = phase[~slow, None]
+    integrals[~slow] = 2 * np.where(fast < 0, 1j, -1j) ** order * spherical_jn(order, abs(fast))
+    return integrals
+
+
+@cache
+def _gauss_legendre(degree: int) -> tuple[np.ndarray, np.ndarray]:
+    """Nodes that integrate P_l exp(−i phase x) to rounding if l and |phase| are at most `degree`; and weight × P_l."""
+    x, weight = legendre.leggauss(degree + 16)
+    return x, weight[:, None] * legendre.legvander(x, degree)
 
 
 class Panels(NamedTuple):

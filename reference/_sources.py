@@ -11,7 +11,6 @@ from functools import lru_cache
 import numpy as np
 from scipy import linalg, special
 from scipy.fft import next_fast_len
-from scipy.signal import resample
 from scipy.spatial import KDTree
 
 from ._conditions import Condition
@@ -27,6 +26,15 @@ _DECAY = 24.0  # e-foldings after which a source, or an aliased wave, is ignored
 
 class TooCostly(InputError):
     """The resolution asked for would not fit in memory."""
+
+
+def resample(values: np.ndarray, count: int) -> np.ndarray:
+    """Periodic values on `count` evenly spaced points, in place of fewer. scipy.signal has this, but is slow to import."""
+    given = len(values)
+    waves = np.fft.rfft(values, axis=0)
+    if given % 2 == 0 and count > given:  # the shortest wave stood for both of its directions
+        waves[-1] /= 2
+    return np.fft.irfft(waves, count, axis=0) * (count / given)
 
 
 def _nodes(shape: Obstacle, length: float, count: int) -> Boundary:
@@ -101,8 +109,8 @@ class Curve:
         if r == 0:
             return np.divmod(np.arange(z.size * tree.n), tree.n)
         near = KDTree(xy(z)).sparse_distance_matrix(tree, self.depth + _DECAY / r, output_type="ndarray")
-        near = near[np.argsort(near["i"], kind="stable")]
-        return near["i"], near["j"]
+        order = np.argsort(near["i"].astype(np.min_scalar_type(z.size)), kind="stable")  # short integers sort by radix
+        return near["i"][order], near["j"][order]
 
     def modes(self, cut: int, mode: int, r: float) -> np.ndarray:
         """f on the wall, as [node, coefficient of 1, cos φ, sin φ, …, node of the source density]."""

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import stats
 
 import gpu
+from gpu._devices import choose
 from reference import Annulus, Channel, InputError, Plane, Problem
 from reference._errors import positive, whole
 
@@ -146,16 +147,19 @@ def _place(problem: Problem, first: Snapshot, box: float | None, notes: list[str
 
 def compare(
     case: Problem | Case | str | os.PathLike[str], data: Any, headings: Any = None, *, box: float | None = None,
-    warmup: int | None = None, progress: Callable[[int], object] | None = None,
+    warmup: int | None = None, device: str = "auto", progress: Callable[[int], object] | None = None,
 ) -> Comparison:  # fmt: skip
     """Check a simulation of a problem or case file.
 
     `data` are file names, or frames: an array [frame, particle, (x, y) or (x, y, θ)], or any iterable of such frames
     or of `gpu.Frame`s. `headings` may be given apart, as [frame, particle]. `box` is the periodic box's side, if neither
     the data nor the case has it. `warmup` is the number of frames to drop; by default it is found from the data.
-    Too little data to judge raises InputError. `progress` is called with the number of frames read.
+    Too little data to judge raises InputError. `device` is where our sampler runs, if it is needed: "auto", "cpu" or
+    "cuda". `progress` is called with the number of frames read.
     """
     case = Case(case, {}) if isinstance(case, Problem) else case if isinstance(case, Case) else read_case(case)
+    choice = choose(device)  # now, and not after a long read
+    choice.warn_of_an_idle_gpu()
     skipped = 0 if warmup is None else whole("warmup", warmup, 0, 2**62)
     frames, notes = islice(_snapshots(data, headings), skipped, None), list[str]()
     if (first := next(frames, None)) is None:
@@ -172,7 +176,7 @@ def compare(
         series.add(frame._replace(z=frame.z + shift))
         if progress:
             progress(series.frames)
-    return judge(series, case.sampler, skipped if warmup is not None else None, notes)
+    return judge(series, case.sampler | {"device": choice.kind}, skipped if warmup is not None else None, notes)
 
 
 def _warm_up(series: Series, moments: int, shares: tuple[float, ...]) -> tuple[int, bool]:

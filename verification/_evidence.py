@@ -8,6 +8,17 @@ from reference import Estimate
 
 # What a passing claim says of the paper.
 HOLDS, CORRECTED, FAILS, BEYOND = "holds", "holds once corrected", "does not hold", "beyond the paper"
+UNSETTLED = "not settled"  # what a failing one says
+
+# The same for readers. Each ends the sentence "So the paper …", and none can be taken for the outcome of our check.
+ON_THE_PAPER = {
+    HOLDS: "is right",
+    CORRECTED: "needs a correction",
+    FAILS: "is wrong here",
+    BEYOND: "does not go this far",
+    UNSETTLED: "cannot be judged",
+}
+CHECKS = {"pass": "passed", "fail": "FAILED"}
 
 SECTIONS = {  # in the paper's order
     "model": "Introduction and model",

@@ -116,7 +116,7 @@ class Regions:
         def add(frame: gpu.Frame) -> None:
             sums[:] += self.count(frame.x + 1j * frame.y, frame.theta, group)[0]
 
-        steps = {key: sampler[key] for key in ("step", "free_step", "scheme") if key in sampler}
+        steps = {key: sampler[key] for key in ("step", "free_step", "scheme", "device") if key in sampler}
         time, frames = time / problem.rotational_diffusion, int(time)
         # An unusual seed, so that data from our own sampler are independent of it.
         gpu.sample(

@@ -13,9 +13,12 @@ from typing import Any
 
 from matplotlib import mathtext
 from matplotlib.font_manager import FontProperties
+from matplotlib.ticker import NullLocator
 
-from ._evidence import BEYOND, CORRECTED, FAILS, HOLDS, SECTIONS
-from ._store import version
+from gpu._release import version
+
+from ._evidence import BEYOND, CHECKS, CORRECTED, FAILS, HOLDS, ON_THE_PAPER, SECTIONS, UNSETTLED
+from ._typeset import typeset
 
 _SPELLINGS = {
     "gaussian": "Gaussian",
@@ -25,7 +28,8 @@ _SPELLINGS = {
     "R 1": "R = ℓ",
     "of pi": "of π",
 }
-_STYLES = {HOLDS: "holds", CORRECTED: "corrected", FAILS: "fails", BEYOND: "beyond"}
+_LIBRARIES = ("numpy", "scipy", "mpmath", "numba", "scikit-fem", "hypothesis")
+_STYLES = {HOLDS: "holds", CORRECTED: "corrected", FAILS: "fails", BEYOND: "beyond", UNSETTLED: "unsettled"}
 
 
 def _uri(kind: str, content: io.BytesIO) -> str:
@@ -36,6 +40,10 @@ def picture(figure: Any, dpi: int) -> str:
     for ax in figure.axes:
         if ax.get_legend_handles_labels()[0] and not ax.get_legend():
             ax.legend(fontsize=8, framealpha=0.7)
+        for axis in (ax.xaxis, ax.yaxis):
+            low, high = axis.get_view_interval()
+            if axis.get_scale() == "log" and high > 100 * low:  # minor ticks are most of the cost of drawing it
+                axis.set_minor_locator(NullLocator())
     figure.savefig(content := io.BytesIO(), format="png", dpi=dpi)
     return f'<img class="plot" style="width:{figure.get_figwidth() * 80:.0f}px" src="{_uri("png", content)}" alt="The evidence, plotted">'
 
@@ -46,30 +54,47 @@ def _equation(tex: str) -> str:
     return f'<img class="equation" src="{_uri("svg+xml", content)}" alt="{escape(tex)}">'
 
 
-def _badge(finding: str) -> str:
-    return f'<span class="badge {_STYLES.get(finding, "broken")}">{escape(finding)}</span>'
+def _on_the_paper(finding: str) -> str:
+    return f'<span class="badge {_STYLES[finding]}">{ON_THE_PAPER[finding]}</span>'
+
+
+def _check(claim: dict[str, Any]) -> str:
+    mark = "✓" if claim["verdict"] == "pass" else "✗"
+    return f'<span class="check {claim["verdict"]}">{mark} {CHECKS[claim["verdict"]]}</span>'
 
 
 def _title(claim: dict[str, Any]) -> str:
     title = claim["name"].replace("_", " ")
     for plain, proper in _SPELLINGS.items():
         title = title.replace(plain, proper)
-    return escape(title[0].upper() + title[1:])
+    return typeset(title[0].upper() + title[1:])
+
+
+def _lines(texts: list[str]) -> str:
+    return "<br>".join(map(typeset, texts))
 
 
 def _claim(claim: dict[str, Any], plot: str) -> str:
+    """Our statement stands as a finding only if its check passed."""
+    equation = _equation(claim["equation"]) if claim["equation"] else ""
     rows = {
-        "The paper": escape(claim["paper"]),
-        "Measured": "<br>".join(map(escape, claim["measured"].split("; "))),
-        "Rejected controls": "<br>".join(map(escape, claim["controls"])),
+        "The paper says": typeset(claim["paper"]),
+        "We found" if claim["verdict"] == "pass" else "We expected": typeset(claim["statement"]) + equation,
+        "Measured": _lines(claim["measured"].split("; ")),
+        "Controls, wrong on purpose": _lines(claim["controls"]),
         "Seeds": ", ".join(map(str, claim["seeds"])),
-        "Test": escape(f"{claim['verdict']}, in {claim['seconds']} s. {claim['failure'] or ''}"),
+        "Our check": f"{_check(claim)} in {claim['seconds']} s. {escape(claim['failure'] or '')}",
+        "So the paper": _on_the_paper(claim["finding"]),
     }
-    return (
-        f'<article id="{escape(claim["name"])}"><h3>{_title(claim)} {_badge(claim["finding"])}</h3>'
-        f"<p>{escape(claim['statement'])}</p>{_equation(claim['equation']) if claim['equation'] else ''}"
-        f"<dl>{''.join(f'<dt>{key}</dt><dd>{value}</dd>' for key, value in rows.items() if value)}</dl>{plot}</article>"
-    )
+    details = "".join(f"<dt>{key}</dt><dd>{value}</dd>" for key, value in rows.items() if value)
+    return f'<article id="{escape(claim["name"])}"><h3>{_title(claim)}</h3><dl>{details}</dl>{plot}</article>'
+
+
+def _overview_row(claim: dict[str, Any]) -> str:
+    link = f'<a href="#{escape(claim["name"])}">{_title(claim)}</a>'
+    found = typeset(claim["statement"]) if claim["verdict"] == "pass" else escape(claim["failure"] or "")
+    cells = [typeset(claim["paper"]), f"{link}<br>{found}", _check(claim), _on_the_paper(claim["finding"])]
+    return f"<tr>{''.join(f'<td>{cell}</td>' for cell in cells)}</tr>"
 
 
 def page(
@@ -79,16 +104,14 @@ def page(
     failed = sum(claim["verdict"] == "fail" for claim in claims)
     overview, body = [], []
     for section, group in groupby(claims, lambda claim: claim["section"]):
-        overview.append(f'<tr><th colspan="3">{SECTIONS[section]}</th></tr>')
+        overview.append(f'<tr><th colspan="4" class="section">{SECTIONS[section]}</th></tr>')
         body.append(f"<h2>{SECTIONS[section]}</h2>")
         for claim in group:
-            link = f'<a href="#{escape(claim["name"])}">{_title(claim)}</a>'
-            overview.append(f"<tr><td>{link}</td><td>{_badge(claim['finding'])}</td><td>{claim['verdict']}</td></tr>")
+            overview.append(_overview_row(claim))
             body.append(_claim(claim, pictures.get(claim["name"], "")))
+    tally = " &nbsp; ".join(f"{_on_the_paper(finding)} {counts[finding]}" for finding in _STYLES if counts[finding])
     command = "abp-steady verify" + " --full" * full + (f" -k {pattern}" if pattern else "")
-    libraries = ", ".join(
-        f"{name} {metadata.version(name)}" for name in ("numpy", "scipy", "mpmath", "numba", "hypothesis")
-    )
+    libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
 <title>abp-steady: the claims, checked</title>
@@ -98,11 +121,12 @@ def page(
 with boundaries</cite> (arXiv:2109.06353), recomputed. Lengths are in the persistence length ℓ = v<sub>0</sub>/D<sub>r</sub>.
 Errors are standard errors for particles, and numerical error estimates otherwise. Numerical evidence supports a
 conjecture; it does not prove it.</p>
-<h2>Verdicts</h2>
-<p><strong>{len(claims) - failed} of {len(claims)} tests pass.</strong> A test passes when our statement survives and its
-control, which is wrong on purpose, does not. The label says what that means for the paper.</p>
-<p>{" &nbsp; ".join(f"{counts[finding]} {_badge(finding)}" for finding in [*_STYLES, "not settled"] if counts[finding])}</p>
-<table>{"".join(overview)}</table>
+<h2>Overview</h2>
+<p><strong>{len(claims) - failed} of our {len(claims)} checks passed, and {failed} failed.</strong> A check passes when what
+we state survives it and a control, which is wrong on purpose, does not. A check that passes can show the paper wrong.</p>
+<p>By these checks, the paper &nbsp; {tally}</p>
+<table><thead><tr><th>The paper says</th><th>We found</th><th>Our check</th><th>So the paper</th></tr></thead>
+{"".join(overview)}</table>
 {"".join(body)}
 <footer>Made on {date.today()} in {seconds:.0f} s by <code>{escape(command)}</code>, with abp-steady {escape(version())},
 Python {platform.python_version()}, {libraries}, on {escape(platform.system())} {escape(platform.machine())}.

@@ -7,7 +7,6 @@ import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +14,16 @@ import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
 from gpu._atomic import replacing
+from gpu._release import version
 from reference import AccuracyWarning, Annulus, Channel, Estimate, Inflow, InputError, Plane, Result
 from reference._result import QUANTITIES
 
 from ._case import build, describe
 
 FORMAT_VERSION = 1
+GRID_POINTS = 100  # along a side, for fields that have no cells of their own
 _DIMENSIONS = {"dipole": "component", "quadrupole": "component", "force": "component"}
 _DIMENSIONS |= {"wall_count": "wall", "pressure": "wall"}
-
-
-def version() -> str:
-    try:
-        return metadata.version("abp-steady")
-    except metadata.PackageNotFoundError:
-        return "not installed"
 
 
 def check_writable(path: Path) -> None:
@@ -52,9 +46,11 @@ def writing(path: Path) -> Iterator[Path]:
         raise InputError(f"{path} could not be written, and is as it was: {error.strerror or error}") from error
 
 
-def window(result: Result, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def window(result: Result) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """x, y and t that show a result well."""
     shape, length = result.problem.shape, result.problem.persistence_length
+    settings = getattr(result, "settings", None)
+    count = settings.cells if settings else GRID_POINTS
     share, t = (np.arange(count) + 0.5) / count, (np.arange(128) + 0.5) * (2 * np.pi / 128)
     if isinstance(shape, Channel):
         return shape.width * share, shape.width * np.array([-0.25, 0, 0.25]), np.zeros(1)
@@ -65,28 +61,26 @@ def window(result: Result, count: int) -> tuple[np.ndarray, np.ndarray, np.ndarr
     z = shape.boundary(t, shape.walls - 1).point
     middle = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
     side = 2 * shape.outer if isinstance(shape, Annulus) else 5 * abs(z - middle).max() + 2 * length
-    side = getattr(getattr(result, "settings", None), "box", None) or side
+    side = getattr(settings, "box", None) or side
     return middle.real + side * (share - 0.5), middle.imag + side * (share - 0.5), t
 
 
-def dataset(result: Result, at: Any = (), headings: bool = True) -> Any:
+def dataset(result: Result, at: Any = ()) -> Any:
     import xarray
 
     settings = getattr(result, "settings", None)
-    x, y, t = window(result, settings.cells if settings else 100)
+    x, y, t = window(result)
     walls = np.arange(result.problem.shape.walls)
     count = 64 if isinstance(result.problem.shape, Channel) else 16
     theta = (np.arange(count) + 0.5) * (2 * np.pi / count)
-    coordinates = {"x": x, "y": y, "t": t, "wall": walls, "component": ["x", "y"]}
+    coordinates = {"x": x, "y": y, "t": t, "wall": walls, "component": ["x", "y"], "theta": theta}
     found: dict[str, tuple[Any, Estimate]] = {}
     for name, estimate in result.quantities().items():
         found[name] = (_DIMENSIONS[name],) if estimate.shape else (), estimate
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # each value is stored with its error
         found["density"] = ("y", "x"), result.density(x, y[:, None])
         found["current"] = ("component", "y", "x"), result.current(x, y[:, None])
-        if headings:
-            coordinates["theta"] = theta
-            found["distribution"] = ("y", "x", "theta"), result.distribution(x[:, None], y[:, None, None], theta)
+        found["distribution"] = ("y", "x", "theta"), result.distribution(x[:, None], y[:, None, None], theta)
         for name in ("wall_flux", "wall_density", "wall_pressure")[: 1 if result.wall_count is None else 3]:
             along = [getattr(result, name)(t, wall) for wall in walls]
             found[name] = ("wall", "t"), Estimate([a.value for a in along], [a.error for a in along])

@@ -20,7 +20,7 @@ import pytest
 from reference import InputError
 
 from . import _report
-from ._evidence import SECTIONS
+from ._evidence import SECTIONS, UNSETTLED
 from ._store import check_writable, writing
 
 
@@ -32,6 +32,8 @@ class _Worker:
 
     def pytest_collection_finish(self, session: pytest.Session) -> None:
         (self.folder / f"{len(session.items)}.total").touch()
+        # One process gets the costly claims, so that the kernel is compiled once, and hard bodies are solved once.
+        session.items.sort(key=lambda item: item.get_closest_marker("costly") is None)
         if self.backward:
             session.items.reverse()
 
@@ -55,7 +57,7 @@ class _Worker:
             "verdict": "fail" if failure else "pass",
             "measured": "; ".join(claim.measured) if claim else "",
             "paper": says,
-            "finding": "not settled" if failure else finding,
+            "finding": UNSETTLED if failure else finding,
             "section": section,
             "equation": mark.kwargs.get("equation"),
             "controls": claim.controls if claim else [],

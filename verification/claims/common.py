@@ -4,12 +4,15 @@ from functools import cache
 
 import numpy as np
 import pytest
+from scipy import linalg
 
 import reference
 from reference import Circle, Ellipse, Hard, Inflow, Outline, Problem
-from verification._plots import draw_map
+from verification._maps import draw_map, draw_streamlines
+from verification._plots import significant_current
 
 paper = pytest.mark.paper
+costly = pytest.mark.costly
 THETA = np.arange(256) * (2 * np.pi / 256) - np.pi
 _T = np.arange(128) * (2 * np.pi / 128)
 EGG = Outline(np.c_[2 * np.cos(_T), 1.2 * np.sin(_T) * (1 + 0.2 * np.cos(_T))])
@@ -45,33 +48,45 @@ def residual(f, x, y, length=1.0):
     return abs(length * (np.cos(THETA) * dx + np.sin(THETA) * dy) - turning).max() / abs(turning).max()
 
 
+def direct_spectrum(mu, most):
+    """λ and Θ on THETA for |λ| < `most`, in rising order, from Θ″ + (λ cos θ + iμ sin θ) Θ = 0 as a general complex
+    eigenproblem. Unlike `reference`, it assumes no parity, no symmetry and no shift of θ."""
+    m = np.arange(-45, 46)
+    up, down = np.eye(m.size, k=-1), np.eye(m.size, k=1)  # multiplying by e^{±iθ}
+    rates, vectors = linalg.eig(np.diag(m**2) - mu * (up - down) / 2, (up + down) / 2)
+    kept = np.flatnonzero(abs(rates) < most)
+    kept = kept[np.argsort(rates[kept].real)]
+    return rates[kept], vectors[:, kept].T @ np.exp(1j * np.outer(m, THETA))
+
+
 def integral(values):
     """Over THETA, along the last axis."""
     return np.asarray(values).mean(axis=-1) * 2 * np.pi
 
 
 def grid(claim, *extent):
-    count = 160 if claim.full else 50
+    count = 100 if claim.full else 24
     return np.linspace(*extent[:2], count), np.linspace(*extent[-2:], count)
 
 
-def density_map(ax, result, x, y, title, streamlines=False, **style):
-    current = result.current(x, y[:, None]) if streamlines else None
-    density = result.density(x, y[:, None]).value
-    draw_map(ax, result.problem, x, y, density, "density ρ", current, **style)
+def density_map(ax, result, x, y, title, streamlines=False, limits=None):
+    """Returns the limits of its colours."""
+    limits = draw_map(ax, result.problem, x, y, result.density, "density ρ", limits=limits)
+    if streamlines:
+        draw_streamlines(ax, result.problem, x, y, significant_current(result, x, y))
     ax.set_title(title, fontsize=10)
-    return density
+    return limits
 
 
 def three_maps(axes, exact, approximate, x, y, beyond):
     """Exact and approximate density on one scale, and their difference further than `beyond` from the wall."""
-    true = density_map(axes[0], exact, x, y, "exact")
-    low, high = axes[0].collections[0].get_clim()
-    rough = density_map(axes[1], approximate, x, y, approximate.method.capitalize(), vmin=low, vmax=high)
-    distance = exact.problem.shape.nearest((x + 1j * y[:, None]).ravel()).distance.reshape(true.shape)
-    percent = np.where(distance >= beyond, 100 * (rough / true - 1), np.nan)
-    limit = np.nanmax(abs(percent))
-    draw_map(axes[2], exact.problem, x, y, percent, "deviation / %", cmap="PuOr", vmin=-limit, vmax=limit)
+
+    def percent(x, y):
+        return 100 * (approximate.density(x, y) / exact.density(x, y) - 1)
+
+    limits = density_map(axes[0], exact, x, y, "exact")
+    density_map(axes[1], approximate, x, y, approximate.method.capitalize(), limits=limits)
+    draw_map(axes[2], exact.problem, x, y, percent, "deviation / %", about_zero=True, beyond=beyond)
     axes[2].set_title(f"beyond {beyond} ℓ from the wall", fontsize=10)
 
 

@@ -11,11 +11,11 @@ settings.load_profile("seeded")
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "paper(section, finding, says, equation): where a claim stands in the paper")
+    config.addinivalue_line("markers", "costly: the claim runs the sampler, or solves a hard body")
 
 
 @pytest.fixture
 def claim(request):
-
     request.node.claim = claim = Claim(full=os.environ.get("ABP_STEADY_FULL") == "1")
     return claim
 

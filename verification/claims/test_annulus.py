@@ -1,15 +1,14 @@
 """The symmetric annulus. Check values are from a prototype."""
 
 import numpy as np
-from hypothesis import given
-from hypothesis import strategies as st
 from pytest import approx
 from scipy.special import factorial
 
-from reference import Annulus, Inflow, Problem, approximate, solve
-from verification._evidence import BEYOND, CORRECTED, HOLDS, show
+from reference import Annulus, Estimate, Inflow, Problem, approximate, solve
+from verification import _fem
+from verification._evidence import BEYOND, CORRECTED, HOLDS, deviation, show
 
-from .common import THETA, density_map, grid, paper, residual
+from .common import THETA, costly, density_map, dots, grid, integral, paper, plain_ticks, residual
 
 PAPERS = Problem(Annulus(1, 5), Inflow([1, 2]))
 
@@ -20,40 +19,83 @@ def constants(result):
     return a, then - a
 
 
-@paper("circle", HOLDS, "With radial symmetry the diffusion approximation is exact: the layer carries no radial flux.")
+def implied_flux(r, density):
+    """−2πD dρ/d ln r, for ℓ = v0 = 1."""
+    return -np.pi * np.polyfit(np.log(r), density, 1)[0]
+
+
+@paper(
+    "circle",
+    HOLDS,
+    "With radial symmetry the diffusion approximation is exact: the layer carries no radial flux.",
+    equation=r"2\pi r\,J_r=-2\pi D\,\frac{d\rho_\mathrm{bulk}}{d\ln r}",
+)
+@costly
 def test_annulus_diffusion_solution_carries_all_the_flux(claim):
-    """For drawn radii and heading-dependent data, the layer's radial flux vanishes to rounding, up to the walls."""
-    ax, worst = claim.axes(), []
+    """The flux through the inner wall is the one that the logarithmic slope of the bulk density implies. Finite
+    elements show it for drawn radii and inflows, and particles for one annulus. Neither method knows of a diffusion
+    solution or a layer, so either could have found otherwise."""
+    by_elements, by_particles = claim.axes(2)
 
-    @given(st.floats(0.2, 50), st.floats(0.3, 30), *[st.floats(-1, 1)] * 3)
-    def check(inner, gap, a, b, c):
-        data = [lambda t, phi: 1 + a * np.sin(phi) + b * phi**2, lambda t, phi: 3 + c * np.exp(phi)]
-        exact = solve(Problem(Annulus(inner, inner + gap), Inflow(data)))
-        r = inner + gap * np.array([0, 0.001, 0.02, 0.3, 0.9, 0.999, 1])
-        layer = abs(exact.current(r, 0, "layer")[0].value)
-        assert 2 * np.pi * r * exact.current(r, 0, "diffusion")[0].value == approx(exact.flux.value, abs=1e-9 * r[-1])
-        worst.append(layer.max())
-        ax.plot((r - inner) / gap, 2 * np.pi * r * exact.current(r, 0, "diffusion")[0] - exact.flux, ".-", lw=0.6)
-        assert layer.max() < 1e-11
+    rng, misses, misses_in_the_layer = np.random.default_rng(0), [], []
+    for inner in np.geomspace(0.5, 50, 12 if claim.full else 4):
+        gap, (a, b, c) = rng.uniform(6, 20), rng.uniform(-1, 1, 3)
+        inflow = [
+            lambda z, phi, a=a, b=b: 5 + a * np.sin(phi) + b * phi**2,
+            lambda z, phi, c=c: 1 + 0.2 * c * np.exp(phi),
+        ]
+        found = _fem.solve(_fem.annulus(inner, inner + gap, rings=20, spokes=10), inflow, order=6)
+        r = abs(found.z)
+        depth = np.minimum(r - inner, inner + gap - r)
+        misses.append(implied_flux(r[depth > 2], found.density[depth > 2]) / found.flux - 1)
+        in_the_layer = r < inner + 0.2
+        misses_in_the_layer.append(implied_flux(r[in_the_layer], found.density[in_the_layer]) / found.flux - 1)
+        scaled = -np.pi * (found.density - found.density[np.argmax(depth)]) / found.flux
+        by_elements.plot(np.log(r / r[np.argmax(depth)]), scaled, ".", ms=2, label=f"inner radius {inner:.2g} ℓ")
+    by_elements.axline((0, 0), slope=1, color="k", lw=0.7)
+    by_elements.set(xlabel="ln(r / middle)", ylabel="−2πD Δρ / measured flux", title="finite elements")
+    claim.record(
+        f"finite elements, {len(misses)} annuli: the two fluxes differ by at most {np.max(np.abs(misses)):.0e}"
+    )
+    assert np.max(np.abs(misses)) < 2e-4  # the error of this mesh
+    claim.control("the slope within the layer", np.min(np.abs(misses_in_the_layer)) < 0.05)
 
-    check()
-    ax.set(xlabel="position across the gap", ylabel="(diffusion − total) flux / $v_0$ ℓ")
-    claim.record(f"{len(worst)} annuli: the layer's radial flux is at most {max(worst):.0e}")
-    lopsided = solve(Problem(Annulus(1, 5), Inflow([lambda t, phi: np.cos(t), 0])))
-    claim.control("data that vary round the wall", abs(lopsided.current(1, 0, "layer")[0].value) < 1e-3)
+    inflow = Inflow([lambda t, phi: 2 + np.sin(phi), 0.1])
+    problem = Problem(Annulus(1.5, 7.5), inflow, speed=0.6, rotational_diffusion=0.4)
+    sampled, r = claim.sample(problem, seed=9, time=2500, cells=20), np.array([2.55, 6.45])  # 0.7 ℓ from each wall
+    density, per_drop = sampled.density(r, 0), 2 * np.pi * problem.diffusivity / np.log(r[1] / r[0])
+    # The two densities are correlated, and the sum of their errors is a bound however they are.
+    implied = Estimate(per_drop * (density[0] - density[1]), per_drop * density.error.sum())
+    claim.agree("particles: flux implied by the slope", implied, sampled.flux, ceiling=0.01 * sampled.flux.value)
+    claim.control("a diffusivity 5% too high", deviation(Estimate(1.05 * implied, implied.error), sampled.flux) < 4.5)
+    across = np.linspace(1.65, 7.35, 20)
+    dots(by_particles, across / 1.5, sampled.density(across, 0), "particles")
+    line = density[0] - sampled.flux * np.log(across / r[0]) / (2 * np.pi * problem.diffusivity)
+    by_particles.plot(across / 1.5, line, label="slope from the measured flux")
+    by_particles.set(xlabel="r / ℓ", ylabel="density ρ", xscale="log")
+    plain_ticks(by_particles, [1, 2, 3, 5])
 
 
 @paper("circle", CORRECTED, "f_d = a + b (ln r − Σ cos mφ/(m! m r^m)), with b = −J_r/π.", equation=r"b=-r\,J_r/\pi")
 def test_annulus_series_and_its_constant(claim):
-    """The printed series is the exact solution's diffusion part, and b = −r J_r/π."""
-    exact = solve(PAPERS)
-    (a, b), r, m = constants(exact), np.linspace(1, 5, 17), np.arange(1, 25)[:, None]
-    series = a + b * (np.log(1.5) - (np.cos(m * THETA) / (factorial(m) * m * 1.5**m)).sum(axis=0))
-    current = exact.current(r, 0)[0].value
+    """The printed series solves the equation, and is the exact solution's diffusion part. Its current gives
+    b = −r J_r/π."""
+    exact, r = solve(PAPERS), np.linspace(1, 5, 17)
+    a, b = constants(exact)
+
+    def series(x, y, theta):
+        m, z = np.arange(1, 25)[:, None], complex(x, y)
+        terms = np.cos(m * (theta - np.angle(z))) / (factorial(m) * m * abs(z) ** m)
+        return a + b * (np.log(abs(z)) - terms.sum(axis=0))
+
+    current = integral([series(x, 0, THETA) * np.cos(THETA) for x in r])
+    claim.record(f"the series solves the equation to {residual(series, 1.2, 0.9):.0e}")
     claim.record(f"radii 1 and 5, B = 1 and 2: a = {a:.10f}, b = {b:.10f}, ρ(3) = {show(exact.density(3, 0))}")
+    assert residual(series, 1.2, 0.9) < 1e-9
     assert (a, b) == approx((1.3397432325, 0.3728600290), abs=1e-10)
-    assert exact.distribution(1.5, 0, THETA, "diffusion").value == approx(series, abs=1e-10)
+    assert exact.distribution(1.5, 0, THETA, "diffusion").value == approx(series(1.5, 0, THETA), abs=1e-10)
     assert -r * current / np.pi == approx(b, abs=1e-10)
+    assert exact.current(r, 0)[0].value == approx(current, abs=1e-10)
     claim.control("the printed b = −J_r/π", -current / np.pi == approx(b, rel=0.1))
     ax = claim.axes()
     ax.plot(r, -r * current / np.pi, "o", label="$-r J_r/π$")

@@ -3,23 +3,30 @@
 import numpy as np
 from pytest import approx
 
-from reference import Circle, Inflow, Plane, Problem, approximate, solve
-from verification._evidence import BEYOND, CORRECTED, FAILS, HOLDS, power_law, show
+from reference import Circle, Estimate, Inflow, Plane, Problem, approximate, solve
+from verification._evidence import BEYOND, CORRECTED, FAILS, HOLDS, deviation, power_law, show
 
-from .common import grid, paper, plain_ticks, step_circle, step_solution, three_maps
+from .common import costly, dots, grid, paper, plain_ticks, step_circle, step_solution, three_maps
 
 
 @paper("local", FAILS, "c0 is slightly under ½ and depends on R: 0.466 for R = 1 and 0.452 for R = 5.")
+@costly
 def test_step_circle_has_c0_one_half(claim):
-    """Mirroring x turns g into 1 − g, so c0 is exactly ½ for every R."""
+    """Mirroring x turns g into 1 − g, so c0 is exactly ½ for every R. The solver has that symmetry built in, so
+    particles check it."""
     radii = [0.1, 1, 5, 20, 1000]
     far = [step_solution(radius).far_density for radius in radii]
     c0 = np.array([density.value for density in far]) / (2 * np.pi)
     claim.record(f"c0 = {show(c0[1], far[1].error / (2 * np.pi))} for R = 1, and likewise from R = 0.1 to 1000")
     assert c0 == approx(0.5, abs=1e-12)
-    claim.control("the printed values", c0[1:3] == approx([0.466, 0.452], abs=0.01))
     ax = claim.axes()
-    ax.semilogx(radii, c0, "o-", label="exact")
+    ax.semilogx(radii, c0, "-", label="exact")
+    for seed, radius, box, printed in ((14, 1, 6, 0.466), (15, 5, 14, 0.452)):
+        density = claim.sample(step_circle(radius), seed=seed, time=400, box=box, particles=1024, cells=4).far_density
+        sampled = Estimate(density / (2 * np.pi), density.error / (2 * np.pi))
+        claim.agree(f"particles, R = {radius}: c0", sampled, 0.5, ceiling=0.005)
+        claim.control(f"the printed {printed}", deviation(sampled, printed) < 4.5)
+        dots(ax, radius, sampled, "particles" if radius == 1 else None, color="k")
     ax.semilogx([1, 5], [0.466, 0.452], "x", label="printed")
     ax.set(xlabel="R / ℓ", ylabel="$c_0$")
 

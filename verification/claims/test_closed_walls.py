@@ -24,7 +24,7 @@ from reference import (
 from reference._data import gauss
 from verification._evidence import BEYOND, CORRECTED, HOLDS, deviation, power_law, show
 
-from .common import EGG, density_map, dots, grid, hard_solution, paper, plain_ticks
+from .common import EGG, costly, density_map, dots, grid, hard_solution, paper, plain_ticks
 
 EXTRAPOLATION_LENGTH = 0.82492857203
 RATCHET = Problem(Circle(5), Ratchet(), translational_diffusion=1e-3)
@@ -64,6 +64,7 @@ def test_flat_hard_wall_holds_the_extrapolation_length(claim):
     "The paper notes that pressure is not in general a state variable.",
     equation=r"P=\rho_\infty\left(v_0^2/2D_r+D_t\right)",
 )
+@costly
 def test_simulation_of_the_wall_pressure(claim):
     """Hard, harmonic and soft walls, with and without Dt, all feel ρ∞ D. On a hard one the bound number is the exact one."""
     walls = [(Hard(), 0, 500), (Hard(), 0.9, 900), (Harmonic(30), 0.4, 150), (Soft(exponent=12), 0, 90)]
@@ -72,7 +73,8 @@ def test_simulation_of_the_wall_pressure(claim):
         problem = Problem(Channel(6), wall, speed=3, rotational_diffusion=2, translational_diffusion=thermal)
         sampled = claim.sample(problem, seed=seed, time=time / 2, particles=2048, cells=20)
         claim.agree(f"{wall.kind}, Dt = {thermal}", sampled.pressure[0], problem.diffusivity, ceiling=0.035)
-        assert deviation(sampled.density(3, 0), 1.0) < 4.5  # ρ∞ is the density in the middle
+        # The sampler takes ρ∞ from the flux of momentum, which balances the pressure by itself. So also count heads.
+        claim.agree("… with the density in the middle over ρ∞", sampled.density(3, 0), 1.0, ceiling=0.02)
         ratios.append(
             (sampled.pressure.value[0] / problem.diffusivity, sampled.pressure.error[0] / problem.diffusivity)
         )
@@ -86,8 +88,10 @@ def test_simulation_of_the_wall_pressure(claim):
 
 
 @paper("ellipse", HOLDS, "A purely repulsive circle drives no current, and its density decays exponentially.")
+@costly
 def test_repulsive_circle_drives_no_current(claim):
-    """The exact current vanishes, even from the solver for general shapes. Particles agree, on hard and harmonic walls."""
+    """The exact current vanishes, even from the solver for general shapes. Particles agree, on hard and harmonic walls,
+    and their density has no long tail."""
     exact, general, z = (
         solve(Problem(Circle(1), Hard())),
         hard_solution(Ellipse(1, 1), False),
@@ -109,6 +113,9 @@ def test_repulsive_circle_drives_no_current(claim):
     for name, sampled in (("hard", hard), ("harmonic", springy)):
         claim.agree(f"{name}: current", sampled.current(z.real, z.imag), 0.0, ceiling=0.01)
         claim.agree(f"{name}: dipole", sampled.dipole, 0.0, ceiling=0.02)
+        claim.agree(
+            f"{name}: density one ℓ out", sampled.density(2 * np.cos(alpha), 2 * np.sin(alpha)), 1.0, ceiling=0.015
+        )
         dots(ax, alpha, sampled.wall_flux(alpha), name)
     ax.set(xlabel="α", ylabel="$J_n / (ρ_∞ v_0)$")
     claim.control("an ellipse", abs(hard_solution(Ellipse(2, 1), claim.full).current(2.5, 0).value).max() < 1e-3)
@@ -139,6 +146,7 @@ def test_large_hard_circles_tend_to_the_flat_wall(claim):
     "A body that breaks detailed balance has a long-ranged field.",
     equation=r"\mathbf{F}=-2\pi D\,(a_1,\,b_1)",
 )
+@costly
 def test_force_is_the_dipole(claim):
     """The force summed over the wall equals −2πD times the far field's dipole: exactly on the egg, and for particles
     on a turned, concave chevron with Dt > 0."""
@@ -160,13 +168,14 @@ def test_force_is_the_dipole(claim):
     claim.agree("chevron: torque, which its symmetry forbids", sampled.torque, 0.0, ceiling=0.04)
     claim.control("the opposite sign", deviation(sampled.force, Estimate(-predicted.value, predicted.error)) < 4.5)
     left, right = claim.axes(2)
-    density_map(left, egg, *(g[::2] for g in grid(claim, -5, 5)), "egg, exact", True, vmin=0.93, vmax=1.07)
+    density_map(left, egg, *grid(claim, -5, 5), "egg, exact", True, limits=(0.93, 1.07))
     density_map(
-        right, sampled, *(c + np.linspace(-3.4, 3.4, 32) for c in (1, -2)), "chevron, particles", vmin=0.5, vmax=2
+        right, sampled, *(c + np.linspace(-3.4, 3.4, 32) for c in (1, -2)), "chevron, particles", limits=(0.5, 2)
     )
 
 
 @paper("closed", BEYOND, "The paper does not solve hard walls.")
+@costly
 def test_simulation_of_hard_bodies(claim):
     """Particles have the exact bound number, multipoles, force and wall profiles of the 2 × 1 ellipse and the egg."""
     axes, t = claim.axes(3), (np.arange(16) * 4 + 0.5) * np.pi / 32
@@ -199,10 +208,12 @@ def test_simulation_of_hard_bodies(claim):
     "A ratchet potential binds particles on the left and releases them on the right, which drives "
     "current loops that begin and end on the wall.",
 )
+@costly
 def test_simulation_of_the_ratchet(claim):
     """With the corrected potential, the right half emits what the left half takes up. The far field is a dipole, and the
     force on the circle is −2πD times it."""
-    sampled = claim.sample(RATCHET, seed=35, time=250, longer=6, box=16, particles=512, warmup=160, cells=48)
+    step = None if claim.full else 5e-4  # over twice the default, which --full uses; the bias is far below the noise
+    sampled = claim.sample(RATCHET, seed=35, time=250, longer=6, box=16, particles=512, warmup=160, cells=48, step=step)
     alpha = (np.arange(64) + 0.5) * np.pi / 32
     flux, bound, right = sampled.wall_flux(alpha), sampled.wall_density(alpha).value, np.cos(alpha) > 0
     emitted = Estimate(flux.value[right].mean(), np.sqrt((flux.error[right] ** 2).sum()) / 32)
@@ -223,7 +234,7 @@ def test_simulation_of_the_ratchet(claim):
     assert bound[~right].sum() > 3 * bound[right].sum() and sampled.dipole.value[0] > 0
     claim.control("no dipole", deviation(sampled.dipole[0], 0.0) < 4.5)
     (left, ax), x = claim.axes(2), np.linspace(-47, 47, 48) / 6
-    density_map(left, sampled, x, x, "particles", vmin=0, vmax=2)
+    density_map(left, sampled, x, x, "particles", limits=(0, 2))
     arrows = np.linspace(-7, 7, 13)
     outside = np.where(np.hypot(arrows, arrows[:, None]) > 5.6, sampled.current(arrows, arrows[:, None]).value, np.nan)
     left.quiver(arrows, arrows, *outside, color="white", width=0.006)

@@ -7,20 +7,32 @@ from scipy.integrate import quad
 from reference import Ellipse, Hard, Problem, Soft, approximate
 from verification._evidence import CORRECTED, HOLDS, deviation, power_law, show
 
-from .common import cos2_ellipse, density_map, dots, grid, hard_solution, paper, plain_ticks, three_maps
+from .common import EGG, cos2_ellipse, costly, density_map, dots, grid, hard_solution, paper, plain_ticks, three_maps
 
 THIN = Ellipse(0.35, 1.1)  # the paper's 0.25 × 1 with the force's range added
 
 
+def laplacian_of_quadrupole(q22_over_q11):
+    """Of Q_ij r̂_i r̂_j / r², by differences at one point."""
+    h = 1e-3
+    z = 0.8 + 0.3j + h * np.array([0, 1, -1, 1j, -1j])
+    field = (z.real**2 + q22_over_q11 * z.imag**2) / abs(z) ** 4
+    return field @ [-4, 1, 1, 1, 1] / h**2
+
+
 @paper("model", CORRECTED, "Outside an ellipse the density decays as 1/r and the current as 1/r².")
+@costly
 def test_ellipse_far_field_is_a_quadrupole(claim):
-    """A hard ellipse has no dipole, by symmetry: its density decays as 1/r² and its current as 1/r³."""
+    """A hard ellipse has no dipole, by symmetry: its density decays as 1/r² and its current as 1/r³. The solver
+    does not impose that, and gives the egg a dipole."""
     exact, r, ax = hard_solution(Ellipse(2, 1), claim.full), np.array([20, 40, 80, 160.0]), claim.axes()
     density, current = exact.density(r, 0) - 1, exact.current(r, 0)[0].value
     orders = power_law(r, density), power_law(r, current)
     claim.record(f"density as r^({show(orders[0])}), current as r^({show(orders[1])})")
     assert (orders[0].value, orders[1].value) == approx((-2, -3), abs=0.02)
     claim.control("the printed 1/r", orders[0].value == approx(-1, abs=0.5))
+    egg = hard_solution(EGG, claim.full).density(6 * r, 8 * r) - 1
+    claim.control("the egg, which lacks the symmetry", power_law(r, egg).value == approx(-2, abs=0.5))
     ax.loglog(r, density, "o-", label="ρ − ρ∞")
     ax.loglog(r, current, "s-", label="$J_x / v_0$")
     ax.set(xlabel="r / ℓ", ylabel="on the long axis")
@@ -104,7 +116,9 @@ def test_kinetic_quadrupole(claim):
     along, across = estimate.density([300, 0], [0, 300]) - 1
     thin = np.divide(*formula(1e-4, 1))
     assert along == approx(-across, rel=1e-3) and thin == approx(-1 / (6 * np.pi), rel=1e-5)
-    claim.control("Q22 = Q11", along == approx(across, rel=0.5))
+    # Our closure is harmonic by construction, so put the paper's own form of the field into Laplace's equation.
+    assert abs(laplacian_of_quadrupole(q22_over_q11=-1)) < 1e-4
+    claim.control("Q22 = Q11, whose field is not harmonic", abs(laplacian_of_quadrupole(q22_over_q11=1)) < 0.1)
     claim.control("the printed limit", thin == approx(1 / (2 * np.pi), rel=0.5))
     claim.control(
         "−0.42 for either ellipse", min(abs(formula(0.25, 1)[0] + 0.42), abs(formula(0.35, 1.1)[0] + 0.42)) < 0.02
@@ -121,11 +135,13 @@ def test_kinetic_quadrupole(claim):
     "Beside the repulsive 0.25 × 1 ellipse the flux peaks at the tips, over a constant offset. The "
     "kinetic estimate predicts the density better than the measured flux does.",
 )
+@costly
 def test_simulation_of_the_repulsive_ellipse(claim):
     """With range 0.1 and Dt = 10⁻⁴ the particles have nearly the quadrupole of a hard 0.35 × 1.1 ellipse. The kinetic
     estimate is half as large again, and the closure with the measured flux gives only about a quarter of it."""
     problem = Problem(Ellipse(0.25, 1), Soft(), translational_diffusion=1e-4)
-    sampled = claim.sample(problem, seed=41, time=80, longer=8, box=4.5, particles=2048, warmup=12, cells=40)
+    step = None if claim.full else 6e-4  # twice the default, which --full uses; the bias is far below the noise
+    sampled = claim.sample(problem, seed=41, time=80, longer=8, box=4.5, particles=2048, warmup=12, cells=40, step=step)
     kinetic, fed = approximate(problem, "kinetic"), approximate(problem, "neumann", flux=sampled)
     a2, hard = sampled.quadrupole[0], hard_solution(THIN, claim.full).quadrupole[0]
     # The soft wall is 0.002 ℓ thick and its range is not quite an ellipse, which moves a2 by a few percent.
@@ -138,8 +154,8 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     assert abs(kinetic.quadrupole[0] - a2) < abs(fed.quadrupole[0] - a2)
     claim.control("the kinetic estimate as the answer", deviation(a2, kinetic.quadrupole[0]) < 4.5)
     axes, x, eta = claim.axes(3), np.linspace(-2.2, 2.2, 40), (np.arange(64) + 0.5) * np.pi / 32
-    density_map(axes[0], sampled, x, x, "particles", vmin=0.6, vmax=1.4)
-    density_map(axes[1], kinetic, *grid(claim, -2.2, 2.2), "kinetic estimate", True, vmin=0.6, vmax=1.4)
+    density_map(axes[0], sampled, x, x, "particles", limits=(0.6, 1.4))
+    density_map(axes[1], kinetic, *grid(claim, -2.2, 2.2), "kinetic estimate", True, limits=(0.6, 1.4))
     dots(axes[2], eta, sampled.wall_flux(eta), "particles")
     axes[2].axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="the estimate's offset")
     axes[2].set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")
@@ -151,6 +167,7 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     "The estimated flux is about ten times the measured one. It probably works because the "
     "diffusion solution carries more than all of the flux, and the two errors cancel.",
 )
+@costly
 def test_flux_on_the_hard_ellipse_settles_the_open_question(claim):
     """The explanation is right: the diffusion solution carries about four times the true flux in its quadrupole wave.
     The estimate's flux is about six times too large in that wave, so its quadrupole is left 1.44 times too large."""
@@ -172,7 +189,7 @@ def test_flux_on_the_hard_ellipse_settles_the_open_question(claim):
     assert 3 < true / closure < 5 < estimate / closure < 7
     claim.control("a diffusion solution that carries just the flux", true / closure == approx(1, abs=0.5))
     left, right = claim.axes(2)
-    density_map(left, exact, *(g[::2] for g in grid(claim, -3, 3)), "hard 0.35 × 1.1 ellipse", True, vmin=0.7, vmax=1.3)
+    density_map(left, exact, *grid(claim, -3, 3), "hard 0.35 × 1.1 ellipse", True, limits=(0.7, 1.3))
     dots(right, eta, flux, "true")
     right.axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="estimate, between its δ peaks")
     right.set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")

@@ -18,7 +18,7 @@ from reference import (
 )
 from verification._evidence import CORRECTED, FAILS, HOLDS, power_law, show
 
-from .common import THETA, density_map, grid, integral, paper, plain_ticks, three_maps
+from .common import THETA, density_map, direct_spectrum, grid, integral, paper, plain_ticks, three_maps
 
 HEADINGS = {  # the paper's three v(θ), and the slope in μ of the layer's share of the flux
     "1": (np.ones_like, -0.151),
@@ -52,11 +52,15 @@ def gaussian(width):
     equation=r"\int\Theta_k\sin\theta\,d\theta=\frac{\pi A_1\sqrt{r_k^2+\mu^2}}{|r_k|},\qquad\int\Theta_k\cos\theta\,d\theta=-\frac{i\pi A_1\mu}{r_k}",
 )
 def test_flux_of_the_layer_mode_by_mode(claim):
-    """The normal flux of a layer mode is zero for even k, and O(μ) for odd k. The tangential one needs |r_k|."""
+    """The normal flux of a layer mode is zero for even k, and O(μ) for odd k. The tangential one needs |r_k|.
+    The modes come from a general eigenvalue solver, since our recurrence would give the zero by construction."""
     k, ax, worst = np.r_[-8:0, 1:9], claim.axes(), 0
     r, first = eigenvalues(k), integral(eigenfunctions(k, THETA) * np.sin(THETA)) / np.pi * (k % 2)
     for mu in (0.1, 1, 5):
-        normal, along = (integral(eigenfunctions(k, THETA, mu) * f(THETA)) for f in (np.cos, np.sin))
+        modes = np.delete(direct_spectrum(mu, most=130)[1], [8, 9], axis=0)  # all but the diffusion modes
+        ours = eigenfunctions(k, THETA, mu)
+        modes *= (integral(modes.conj() * ours) / integral(abs(modes) ** 2))[:, None]  # only for the paper's norm
+        normal, along = (integral(modes * f(THETA)) for f in (np.cos, np.sin))
         worst = max(
             worst,
             abs(normal + 1j * np.pi * first * mu / r).max(),
@@ -184,15 +188,13 @@ def test_cosine_inflow_amplitude(claim):
     assert exact.distribution(0.5, 0.3, THETA, "diffusion").value == approx(mode, abs=1e-9)
     claim.control("the printed 1.176", amplitude == approx(1.176, abs=0.01))
     axes, (x, y) = claim.axes(3), grid(claim, 0, 4, -6, 6)
-    density_map(axes[0], exact, x, y, "g = 2 + cos y")
-    low, high = axes[0].collections[0].get_clim()
+    limits = density_map(axes[0], exact, x, y, "g = 2 + cos y")
     density_map(
         axes[1],
         approximate(problem, flux=lambda y: np.pi * amplitude * np.cos(y)),
         x,
         y,
         "its diffusion part",
-        vmin=low,
-        vmax=high,
+        limits=limits,
     )
     density_map(axes[2], gaussian(2), x, y, "g = exp(−y²/4)")

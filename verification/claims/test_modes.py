@@ -7,9 +7,10 @@ from scipy.integrate import solve_ivp
 
 import reference
 from reference import Channel, Inflow, Problem, diffusion_modes, diffusion_solution, eigenfunctions, eigenvalues
+from verification import _fem
 from verification._evidence import CORRECTED, HOLDS, power_law, show
 
-from .common import THETA, integral, paper, plain_ticks, residual
+from .common import THETA, direct_spectrum, integral, paper, plain_ticks, residual
 
 
 @paper(
@@ -19,7 +20,8 @@ from .common import THETA, integral, paper, plain_ticks, residual
     equation=r"\Theta_k''+r_k\cos\theta\,\Theta_k=0,\qquad\int\Theta_j\Theta_k\cos\theta\,d\theta=\mathrm{sgn}(k)\,\delta_{jk}",
 )
 def test_spectrum_is_real_and_antisymmetric(claim):
-    """Integrating the equation numerically at each ±r_k gives a periodic solution, and the modes are orthonormal."""
+    """Solved as a general complex eigenproblem, the equation has just the real eigenvalues ±r_k and 0. Integrating it
+    numerically at each gives a periodic solution, and the modes are orthonormal."""
 
     def mismatch(r, odd):  # from the middle of the backward half, where the mode is smallest
         start = np.pi * (r > 0)
@@ -34,6 +36,12 @@ def test_spectrum_is_real_and_antisymmetric(claim):
         return abs(path.y[1 - odd, -1]) / abs(path.y).max()
 
     k = np.r_[-6:0, 1:7]
+    rates, _ = direct_spectrum(mu=0, most=80)  # r_6 is 72.6, and r_7 is 96.7
+    nonzero = rates[abs(rates) > 1e-3]
+    claim.record(
+        f"{nonzero.size} eigenvalues with 0 < |λ| < 80, whose imaginary parts are at most {abs(nonzero.imag).max():.0e}"
+    )
+    assert nonzero == approx(eigenvalues(k), rel=1e-9)
     worst = max(mismatch(float(reference.eigenvalue(int(n))), n % 2) for n in k)
     modes = eigenfunctions(k, THETA).real
     gram = integral(modes[:, None] * modes * np.cos(THETA))
@@ -56,26 +64,32 @@ def test_spectrum_is_real_and_antisymmetric(claim):
     equation=r"f=c_0+d_0\,(x-\ell\cos\theta)+\sum_k a_k e^{-r_k x/\ell}\phi_k",
 )
 def test_channel_flux_fixes_the_bulk(claim):
-    """In a channel the layer carries no flux, the bulk slope is −2J/(v0 ℓ), and isotropic inflow excites no mode
-    slower than r_2."""
-    problem = Problem(Channel(7.5), Inflow([1, 0]), speed=3, rotational_diffusion=2)
-    exact, x = reference.solve(problem), np.linspace(0, 2.4, 49)
-    layer, bulk = exact.density(x, 0, "layer").value, exact.density([3, 4], 0).value
-    rate = np.log(layer[-2] / layer[-1]) / (x[1] / 1.5)
+    """In a channel the bulk slope is −2J/(v0 ℓ), so the layer carries no flux; and isotropic inflow excites no mode
+    slower than r_2. The exact solver's modes make both true, so finite elements, which have no modes, check them."""
+    z, density, flux = _fem.solve(_fem.channel(5, cells=200), [lambda z, phi: 1 + 0 * phi, lambda z, phi: 0 * phi], 32)
+    x, density = np.sort(z.real), density[np.argsort(z.real)]
+    middle, tail = abs(x - 2.5) < 0.5, (x > 0.9) & (x < 1.2)
+    bulk = np.polynomial.Polynomial.fit(x[middle], density[middle], 1).convert()
+    layer = abs(density - bulk(x))
+    rate = -np.polyfit(x[tail], np.log(layer[tail]), 1)[0]
+    exact = reference.solve(Problem(Channel(7.5), Inflow([1, 0]), speed=3, rotational_diffusion=2))
     claim.record(
-        f"flux/v0 = {show(exact.flux / 3, exact.flux.error / 3)} for W = 5ℓ; the layer decays at the rate {rate:.4f}/ℓ"
+        f"W = 5ℓ: flux/v0 = {flux:.6f} by finite elements, and {show(exact.flux / 3, exact.flux.error / 3)} exactly"
     )
-    assert exact.flux / 3 == approx(0.4724300967, abs=1e-10)  # prototype
-    assert abs(exact.current(x, 0, "layer")[0].value).max() < 1e-10
-    assert bulk[1] - bulk[0] == approx(-2 * exact.flux.value / (3 * 1.5), rel=1e-8)
+    claim.record(
+        f"the bulk slope is −2J to {abs(bulk.coef[1] / (2 * flux) + 1):.0e}; the layer decays at the rate {rate:.3f}/ℓ"
+    )
+    assert bulk.coef[1] == approx(-2 * flux, rel=1e-8)
     assert rate == approx(eigenvalues(2), rel=1e-4)
-    naive = 3 * np.pi / 5  # from ρ = 2πg on the walls
-    claim.control(
-        "a bulk solution that takes the inflow's own values at the walls", naive == approx(exact.flux.value, rel=0.01)
-    )
-    ax = claim.axes()
-    ax.semilogy(x / 1.5, abs(layer), label="layer")
-    ax.semilogy(x / 1.5, exact.density(x, 0, "diffusion").value, label="diffusion part")
+    assert exact.flux / 3 == approx(0.4724300967, abs=1e-10)  # prototype
+    assert exact.flux / 3 == approx(flux, rel=1e-5)
+    assert exact.density(1.5 * x[tail], 0, "layer").value == approx((density - bulk(x))[tail], rel=0.01)
+    naive = np.pi / 5  # from ρ = 2πg on the walls
+    claim.control("a bulk solution that takes the inflow's own values at the walls", naive == approx(flux, rel=0.01))
+    claim.control("r_1 as the layer's rate", rate == approx(eigenvalues(1), rel=0.1))
+    ax, near = claim.axes(), x < 1.6
+    ax.semilogy(x[near], layer[near], label="finite elements, less the bulk line")
+    ax.semilogy(x[near], abs(exact.density(1.5 * x[near], 0, "layer").value), "--", label="exact layer")
     ax.set(xlabel="x / ℓ", ylabel="|density|")
 
 
@@ -113,10 +127,11 @@ def test_diffusion_solution_holds_to_all_orders(claim):
     "method", CORRECTED, "∫ û f_d dθ = −(ℓ²/2) ∇ρ_d.", equation=r"\int\hat{u}\,f_d\,d\theta=-\frac{\ell}{2}\nabla\rho_d"
 )
 def test_diffusion_flux_obeys_ficks_law(claim):
-    """The flux is −(ℓ/2)∇ρ: one power of ℓ, not two."""
+    """The flux is −(ℓ/2)∇ρ: one power of ℓ, not two. It is taken from an f that is first shown to solve the equation."""
     lengths, gradient = np.array([0.25, 0.5, 2, 4]), 2 * np.pi * (-1 / (3 + 1j) ** 2).real
     ratio = np.array([-integral(np.cos(THETA) * multipole(3, 1, THETA, ell)) / gradient for ell in lengths])
     claim.record(f"flux over −∇ρ is ℓ/2 to {abs(ratio / (lengths / 2) - 1).max():.0e}, for ℓ from ¼ to 4")
+    assert max(residual(lambda *at, ell=ell: multipole(*at, ell), 3, 1, ell) for ell in lengths) < 1e-9
     assert ratio == approx(lengths / 2, rel=1e-12)
     claim.control("the printed ℓ²/2", ratio == approx(lengths**2 / 2, rel=0.1))
     ax = claim.axes()
@@ -178,13 +193,16 @@ def test_decaying_bessel_mode_is_the_positive_one(claim):
     equation=r"\lambda_k=\mathrm{sgn}(k)\sqrt{r_k^2+\mu^2},\qquad\Theta_k(\theta,-\mu)=\overline{\Theta_k(\theta,\mu)}",
 )
 def test_layer_modes_continue_to_any_wavenumber(claim):
-    """exp(−λ_k x − iμy) Θ_k(θ, μ) solves the equation, and changing the sign of μ conjugates it."""
+    """exp(−λ_k x − iμy) Θ_k(θ, μ) solves the equation, and changing the sign of μ conjugates it. A general
+    eigenvalue solver finds no other rates, complex or real."""
 
     def check(k, mu, rate):
         return residual(wave(rate, mu, lambda t: eigenfunctions(k, t, mu)), 0.0, 0.2)
 
     worst = max(check(k, mu, np.sign(k) * np.hypot(eigenvalues(k), mu)) for k in (-2, -1, 1, 2, 3) for mu in (-4, 0.5))
     claim.record(f"residual {worst:.0e}, the error of the finite differences")
+    rates, _ = direct_spectrum(mu=4, most=25)
+    assert rates == approx(np.sort(np.outer([-1, 1], np.hypot(eigenvalues([0, 1, 2, 3]), 4)), axis=None), rel=1e-9)
     assert worst < 1e-6 and eigenfunctions(3, THETA, -2) == approx(eigenfunctions(3, THETA, 2).conj(), abs=1e-13)
     claim.control("λ_k = r_k", check(1, 2, eigenvalues(1)) < 1e-3)
     ax, mu = claim.axes(), np.linspace(0, 15, 50)

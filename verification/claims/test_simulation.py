@@ -22,7 +22,9 @@ from reference import (
 )
 from verification._evidence import BEYOND, CORRECTED, HOLDS, deviation, power_law, show
 
-from .common import dots, paper, plain_ticks, step_circle, step_solution
+from .common import costly, dots, paper, plain_ticks, step_circle, step_solution
+
+pytestmark = costly
 
 FREE = Problem(Circle(1e-3), Hard(), speed=1.7, rotational_diffusion=0.6, translational_diffusion=0.35)
 
@@ -79,7 +81,7 @@ def test_simulation_of_the_free_particle(claim):
 def test_simulation_fixes_the_sign_of_the_potential(claim):
     """The sign is +. Nearly passive particles then settle into exp(−V/Dt); the printed sign would give exp(+V/Dt)."""
     problem = Problem(Channel(2), Harmonic(3), speed=0.01, translational_diffusion=0.4)
-    sampled, x = claim.sample(problem, seed=3, time=250, particles=2048, cells=60, step=0.004), np.linspace(-1, 0.6, 17)
+    sampled, x = claim.sample(problem, seed=3, time=250, particles=2048, cells=60, step=0.02), np.linspace(-1, 0.6, 17)
     density, energy = sampled.density(x, 0), 1.5 * np.minimum(x, 0) ** 2 / 0.4
     claim.agree("density", density, np.exp(-energy), ceiling=0.015)
     claim.agree("particles in each wall", sampled.wall_count, np.sqrt(np.pi * 0.4 / 6), ceiling=0.004)
@@ -94,8 +96,10 @@ def test_simulation_fixes_the_sign_of_the_potential(claim):
 def test_simulation_of_the_long_time_diffusion(claim):
     """A long wave in the density decays at the rate ½ ℓ² Dr k²."""
     problem, k = replace(FREE, translational_diffusion=0), 0.05 / FREE.persistence_length
-    t, z, _ = paths(claim, problem, 600 / 0.6, 8, seed=4, particles=20_000)
-    wave, scaled = mean(np.cos(k * (z[1:] - z[0]).real)), 0.6 * t[1:] * 0.05**2
+    t, z, _ = paths(claim, problem, 600 / 0.6, 8, seed=4, particles=10_000)
+    moved = z[1:] - z[0]
+    wave = mean((np.cos(k * moved.real) + np.cos(k * moved.imag)) / 2)  # one wave along each axis
+    scaled = 0.6 * t[1:] * 0.05**2
     claim.agree("the wave's amplitude", wave, np.exp(-scaled / 2), ceiling=0.005)
     claim.record(
         f"the coefficient is {show(-np.log(wave.value[-1]) / scaled[-1], wave.error[-1] / wave.value[-1] / scaled[-1])}"
@@ -179,13 +183,13 @@ def test_simulation_in_the_annulus(claim):
 @paper("circle", HOLDS, "Inflow without radial symmetry drives currents, and a long-ranged density.")
 def test_simulation_of_the_step_circle(claim):
     """With the periodic images removed, particles in a box of only 3.2 R have the exact far density and dipole."""
-    sampled, exact = claim.sample(step_circle(5), seed=7, time=2500, box=16), step_solution(5)
+    sampled, exact = claim.sample(step_circle(5), seed=7, time=2500, box=16, cells=4), step_solution(5)
     claim.agree("ρ∞", sampled.far_density, exact.far_density, ceiling=0.01)
     claim.agree("a1", sampled.dipole[0], exact.dipole[0], ceiling=0.06)
     claim.agree("b1", sampled.dipole[1], 0.0, ceiling=0.08)
     claim.control("the Neumann closure's a1", deviation(sampled.dipole[0], approximate(step_circle(5)).dipole[0]) < 4.5)
     wide, alpha, ax = (
-        claim.sample(step_circle(1), seed=8, time=3500, box=16),
+        claim.sample(step_circle(1), seed=8, time=3500, box=16, cells=4),
         (np.arange(32) + 0.25) * np.pi / 16,
         claim.axes(),
     )
@@ -231,7 +235,8 @@ def test_simulation_order_of_the_free_steps(claim):
 @paper("numerics", BEYOND, "The paper's steps are 10⁻⁵/Dr at the wall.")
 def test_simulation_order_at_a_hard_wall(claim):
     """Euler overcounts the bound particles about as step^¾, so 0.1% needs a step of 5 × 10⁻⁴; longer steps away from the
-    wall add a bias of the other sign. The default scheme stays under 0.1%, which takes --full to resolve."""
+    wall add a bias of the other sign. The default scheme stays under 0.1%, which takes --full to resolve. One
+    of its constants was fitted on a flat wall, so the claims on curved walls are the independent check of it."""
     problem, steps, ax = Problem(Channel(2), Hard()), np.array([0.02, 0.04, 0.08, 0.16]), claim.axes()
     exact = solve(problem).wall_count.value[0]
 

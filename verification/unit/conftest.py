@@ -3,7 +3,7 @@ import json
 import pytest
 from hypothesis import HealthCheck, settings
 
-from verification._cli import main
+from verification.cli import main
 
 settings.register_profile(
     "unit",

@@ -9,7 +9,7 @@ from types import SimpleNamespace
 import numpy as np
 
 FLAGS = ["-O2", "-march=native"]
-cuda = SimpleNamespace(is_available=lambda: True, get_current_stream=lambda: SimpleNamespace(synchronize=lambda: None))
+cuda = SimpleNamespace(get_current_stream=lambda: SimpleNamespace(synchronize=lambda: None))
 
 
 class ndarray:

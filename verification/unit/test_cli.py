@@ -17,8 +17,8 @@ from pytest import approx
 import reference
 import verification
 from verification import _report
-from verification._cli import EXAMPLES
 from verification._evidence import deviation
+from verification.cli.examples import EXAMPLES
 
 CIRCLE, HARD, STEP = 'kind = "circle"\nradius = 5', 'kind = "hard"', 'kind = "inflow"\ninflow = "cos(t) > 0"'
 
@@ -154,6 +154,7 @@ def test_examples_are_listed_copied_and_valid(run):
     assert run("examples", "egg", "--to", "cases")[0] == 2 and Path("cases/egg.csv").read_text() == "mine"
 
 
+@pytest.mark.slow
 def test_verify_writes_a_self_contained_report(tmp_path):
     def verify(pattern, prelude=""):
         (tmp_path / "sitecustomize.py").write_text(prelude)
@@ -172,5 +173,10 @@ def test_verify_writes_a_self_contained_report(tmp_path):
     assert page.count("data:image/png") == 2 and not re.search(r'(src|href)="(?!data:|#)', page)
     assert verify("bessel", "import reference; reference.diffusion_modes = lambda t, mu, s: 2 + 0 * t + t * t") == 1
     assert json.loads((tmp_path / "claims.json").read_text())[0]["verdict"] == "fail" and verify("nothing_like_it") == 2
+    failed = (tmp_path / "index.html").read_text(encoding="utf-8")
+    assert "We expected" in failed and "✗ FAILED" in failed and "cannot be judged" in failed
+    assert "✗" not in page and "2 of our 2 checks passed" in page
+    assert re.findall(r"<dt>(.*?)</dt>", page)[:2] == ["The paper says", "We found"]
+    assert "Θ<sub>0</sub><sup>sgn(μ)</sup>" in page
     text = "<script>alert(1)</script>"
     assert "<script" not in _report.page([claims[0] | {"measured": text, "failure": text}], {}, False, text, 1)

@@ -19,8 +19,8 @@ from pytest import approx
 import gpu
 from reference import Channel, Circle, Ellipse, Hard, Inflow, InputError, Problem
 from verification import compare
-from verification._cli import EXAMPLES
 from verification._frames import read_frames
+from verification.cli.examples import EXAMPLES
 
 DISK, BOX = Problem(Circle(1), Hard()), 8
 

@@ -12,6 +12,7 @@ import pytest
 
 import gpu
 from gpu import _cuda, _layout
+from gpu._cuda_check import TINY_KERNEL, hindrance
 from gpu._kernel import Cpu
 from gpu._model import Model
 from reference import (
@@ -22,7 +23,6 @@ from reference import (
     Hard,
     Harmonic,
     Inflow,
-    InputError,
     Problem,
     Ratchet,
     Soft,
@@ -31,7 +31,7 @@ from reference import (
 from verification._evidence import deviation
 
 from . import cuda_on_host
-from .test_sampler import FLOWER, LETTER_C
+from .test_sampler import FLOWER, LETTER_C, ORDERS, order_in_a_force
 
 STEP = Inflow(lambda t, phi: (np.cos(t) > 0) * (1 + np.sin(phi)))
 RUNS = {
@@ -48,7 +48,7 @@ RUNS = {
     "ratchet": (Problem(Circle(3), Ratchet(), translational_diffusion=1e-3), {"box": 8}),
 }
 needs_compiler = pytest.mark.skipif(not shutil.which("g++"), reason="no g++ to build the kernel for the host")
-needs_gpu = pytest.mark.skipif(bool(_cuda.obstacle()), reason=f"no GPU: {_cuda.obstacle()}")
+needs_gpu = pytest.mark.skipif(hindrance() is not None, reason="no usable GPU")
 
 
 @pytest.fixture(params=[pytest.param("host", marks=needs_compiler), pytest.param("gpu", marks=needs_gpu)])
@@ -73,12 +73,22 @@ def test_nvrtc_compiles_every_variant_without_spills(architecture):
         assert int(re.search(r"Used (\d+) registers", log)[1]) <= 168  # three blocks to a multiprocessor
 
 
+def test_nvrtc_compiles_the_test_kernel():
+    nvrtc = pytest.importorskip("cupy_backends.cuda.libs.nvrtc")
+    program = nvrtc.createProgram(TINY_KERNEL, "tiny.cu", [], [])
+    nvrtc.compileProgram(program, ["-std=c++17", "-arch=sm_80"])
+    assert b"tiny" in nvrtc.getCUBIN(program)
+
+
 def test_the_stand_in_has_cupys_interface():
     cupy = pytest.importorskip("cupy")
     assert cupy.RawKernel.__doc__.startswith("RawKernel(str code, str name, tuple options=()")
     assert "(self, grid, block, args" in cupy.RawKernel.__call__.__doc__
     assert [next(iter(inspect.signature(f).parameters)) for f in (cupy.asarray, cupy.asnumpy)] == ["a", "a"]
     assert callable(cupy.cuda.get_current_stream) and callable(cupy.cuda.Stream.synchronize)
+    assert cupy.cuda.runtime.driverGetVersion() >= 0
+    assert cupy.cuda.runtime.runtimeGetVersion() // 1000 == cupy.cuda.nvrtc.getVersion()[0]
+    assert hasattr(cupy.cuda.Device, "compute_capability")
     assert hasattr(cupy.cuda.function, "CNumpyArray")  # what passes a one-element host array by value
 
 
@@ -98,6 +108,11 @@ def test_cuda_follows_numba(device, name):
     for part in np.split(np.arange(model.row_size), [_layout.WALL_START, _layout.EPOCH_START, _layout.CELL_START]):
         a, b = ours.tallies[:, part].sum(axis=0), theirs.tallies[:, part].sum(axis=0)
         assert abs(a - b).sum() < (0.01 + 3 * (1 - together.mean())) * abs(a).sum()
+
+
+@pytest.mark.parametrize("scheme", ORDERS)
+def test_cuda_has_the_order_of_numba_in_a_force(device, scheme):
+    assert order_in_a_force(scheme, _cuda.Cuda) == pytest.approx(ORDERS[scheme], abs=0.2)
 
 
 def test_cuda_passes_the_statistical_claims(device):
@@ -147,9 +162,3 @@ print("clean")
     environment = os.environ | {"LD_PRELOAD": " ".join(libraries), "ASAN_OPTIONS": "detect_leaks=0"}
     done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
     assert done.stdout == "clean\n", done.stderr
-
-
-def test_cuda_is_never_a_silent_fallback(monkeypatch):
-    monkeypatch.setitem(sys.modules, "cupy", None)
-    with pytest.raises(InputError, match="cuda12 or cuda13"):
-        gpu.sample(Problem(Circle(1), Hard()), device="cuda")

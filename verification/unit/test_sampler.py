@@ -194,6 +194,29 @@ def test_tiny_steps_keep_the_speed_and_late_ticks_count():
     assert np.array_equal(early.position, late.position) and early.tallies.sum() == late.tallies.sum()
 
 
+ORDERS = {"adaptive": 2, "euler": 1}
+
+
+def order_in_a_force(scheme, device):
+    """Particles that swim along a harmonic wall, and hardly turn, leave it as exp(−stiffness × time)."""
+    stiffness, time, steps, misses = 1e6, 1.6e-6, np.array([2e-7, 1e-7]), []
+    for step in steps:
+        settings = {"particles": 8, "scheme": scheme, "step": step, "free_step": time}
+        model = Model(Problem(Channel(1), Harmonic(stiffness)), **settings)
+        model.tables.parameters["stride"] = 1
+        state = model.first_state()
+        state.position[0], state.position[2] = -1e-3, np.pi / 2
+        runner = device(model.tables, state)
+        runner.advance(0, 1)
+        misses.append(runner.fetch().position[0].mean() / (-1e-3 * np.exp(-stiffness * time)) - 1)
+    return np.log(misses[0] / misses[1]) / np.log(steps[0] / steps[1])
+
+
+@pytest.mark.parametrize("scheme", ORDERS)
+def test_heun_is_of_second_order_in_a_force_and_euler_of_first(scheme):
+    assert order_in_a_force(scheme, lambda *run: Cpu(*run, threads=1)) == approx(ORDERS[scheme], abs=0.2)
+
+
 def test_error_bars_cover_the_truth_at_their_nominal_rate():
     channel, circle = Problem(Channel(3), Inflow([1, 0.2])), Problem(Circle(1), Inflow(lambda t, phi: 1 + np.cos(t)))
     hard, scores = Problem(Circle(1), Hard()), []

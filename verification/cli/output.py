@@ -1,0 +1,86 @@
+"""What `solve` and `sample` do with a result: print it, store it and draw it."""
+
+import json
+import math
+from pathlib import Path
+
+import numpy as np
+from rich.table import Table
+
+from reference import Estimate, InputError, Result
+
+from .. import _store
+from .._evidence import show
+from .terminal import out, progress_bar
+
+Point = tuple[float, float]
+
+
+def parse_points(at: list[str] | None) -> list[Point]:
+    points = []
+    for text in at or []:
+        try:
+            x, y = map(float, text.split(","))
+        except ValueError:
+            x = y = math.nan
+        if not math.isfinite(x + y):
+            raise InputError(f"--at {text} must be two finite numbers X,Y, such as --at 1.5,0")
+        points.append((x, y))
+    return points
+
+
+def check_outputs(inputs: list[Path], plot: Path | None, *others: Path | None) -> None:
+    """Fail before the computation if an output cannot be written, or would overwrite another file of the command."""
+    taken = {path.resolve() for path in inputs}
+    for path in filter(None, (plot, *others)):
+        if path.resolve() in taken:
+            raise InputError(f"{path} is named twice, and would be overwritten: give each output a file of its own")
+        taken.add(path.resolve())
+        _store.check_writable(path)
+    if plot:
+        from .._plots import check_picture
+
+        check_picture(plot)
+
+
+def print_result(result: Result, points: list[Point], as_json: bool, **about: object) -> None:
+    fields = _fields_at(result, points)
+    if as_json:
+        quantities = {name: _plain(estimate) for name, estimate in result.quantities().items()}
+        at_points = {name: [_plain(entry) for entry in entries] for name, entries in fields.items()}
+        print(json.dumps({"method": result.method, **quantities, **at_points, **about}))
+        return
+    rows = list(result.quantities().items())
+    for name, entries in fields.items():
+        rows += [(f"{name} at ({x:g}, {y:g})", entry) for (x, y), entry in zip(points, entries)]
+    title = f"{result.problem.shape.kind}, {result.method}"
+    table = Table("quantity", "value ± error", title=title, title_justify="left")
+    for name, estimate in rows:
+        table.add_row(name, "\n".join(map(show, np.ravel(estimate.value), np.ravel(estimate.error))))
+    out.print(table)
+
+
+def write_files(result: Result, points: list[Point], path: Path | None, plot: Path | None) -> None:
+    """To follow `print_result`, so that a file which fails cannot lose the numbers."""
+    if path:
+        with progress_bar("fields"):
+            _store.write(_store.dataset(result, points), path)
+    if plot:
+        from .._plots import result_figure, write_picture
+
+        with progress_bar("drawing"):
+            write_picture(result_figure(result), plot)
+
+
+def _fields_at(result: Result, points: list[Point]) -> dict[str, list[Estimate]]:
+    if not points:
+        return {}
+    x, y = np.transpose(points)
+    current = result.current(x, y)
+    return {"density": list(result.density(x, y)), "current": [current[:, i] for i in range(x.size)]}
+
+
+def _plain(estimate: Estimate) -> dict[str, object]:
+    """For JSON, which has no NaN."""
+    parts = {"value": estimate.value, "error": estimate.error}
+    return {key: np.where(np.isfinite(part), part, np.array(None)).tolist() for key, part in parts.items()}

@@ -1,0 +1,59 @@
+"""abp-steady sample"""
+
+import dataclasses
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+from typer import Option
+
+from .options import At, CaseFile, Device, Json, Out, Plot, announce_device
+from .terminal import progress_bar, tell
+
+
+def sample(
+    case: CaseFile,
+    seed: Annotated[int, Option(help="0 to 2^64 - 1.")] = 0,
+    threads: Annotated[int | None, Option(help="All cores by default.")] = None,
+    device: Device = "auto",
+    checkpoint: Annotated[Path | None, Option(metavar="FILE", help="Save here, and resume from here.")] = None,
+    checkpoint_interval: Annotated[float, Option(metavar="SECONDS", help="Between checkpoints.")] = 60.0,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="A Dask scheduler, as tcp://HOST:PORT.")] = None,
+    worker_timeout: Annotated[float, Option(metavar="SECONDS", help="Stop after so long with no workers.")] = 60.0,
+    trajectory: Annotated[Path | None, Option(metavar="FILE.gsd", help="Write the particles' frames.")] = None,
+    frames: Annotated[int, Option(help="How many intervals the trajectory has.")] = 100,
+    at: At = None,
+    path: Out = None,
+    plot: Plot = None,
+    as_json: Json = False,
+) -> None:
+    """Simulate a case's particles."""
+    import gpu
+
+    from .._case import read_case
+    from . import output
+
+    problem, settings = read_case(case)
+    points = output.parse_points(at)
+    output.check_outputs([case], plot, path, checkpoint, trajectory)
+    with ExitStack() as stack:
+        if trajectory:
+            from .._trajectory import recording
+
+            settings |= {"on_frame": stack.enter_context(recording(trajectory, problem)), "frames": frames}
+        result = gpu.sample(
+            problem,
+            seed=seed,
+            threads=threads,
+            device=device if scheduler else announce_device(device),
+            scheduler=scheduler,
+            worker_timeout=worker_timeout,
+            checkpoint=checkpoint,
+            checkpoint_interval=checkpoint_interval,
+            progress=stack.enter_context(progress_bar("sampling", 1.0)),
+            **settings,
+        )
+    if scheduler:  # each worker chose for itself
+        tell(f"device: {result.device}")
+    output.print_result(result, points, as_json, settings=dataclasses.asdict(result.settings))
+    output.write_files(result, points, path, plot)

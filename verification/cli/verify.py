@@ -1,0 +1,36 @@
+"""abp-steady verify"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Option
+
+from .terminal import out, progress_bar
+
+Folder = Annotated[Path, Option("--out", metavar="DIR", help="Where index.html and claims.json go.")]
+Full = Annotated[bool, Option("--full", help="Run at publication quality, in about a quarter of an hour.")]
+Pattern = Annotated[str | None, Option("-k", metavar="PATTERN", help="Only claims whose names match.")]
+
+
+def verify(folder: Folder = Path("report"), full: Full = False, pattern: Pattern = None) -> None:
+    """Check every claim, and write a report."""
+    from rich.table import Table
+
+    from .. import _verify
+    from .._evidence import CHECKS, ON_THE_PAPER
+
+    with progress_bar("claims") as update:
+        claims = _verify.run(folder, full, pattern, update)
+    table = Table("we found", "our check", "so the paper", "measured", show_lines=True)
+    for claim in claims:
+        table.add_row(
+            claim["name"].replace("_", " "),
+            CHECKS[claim["verdict"]],
+            ON_THE_PAPER[claim["finding"]],
+            claim["failure"] or claim["measured"],
+        )
+    out.print(table)
+    failed = sum(claim["verdict"] == "fail" for claim in claims)
+    out.print(f"{len(claims) - failed} passed, {failed} failed\nThe report is {folder / 'index.html'}", soft_wrap=True)
+    raise typer.Exit(1 if failed else 0)
