@@ -15,6 +15,9 @@ def tell(message: str) -> None:
 
 @contextmanager
 def progress_bar(label: str, total: float | None = None) -> Iterator[Callable[..., None]]:
+    if not _err.is_terminal:
+        yield lambda *_, **__: None
+        return
     from rich import progress
 
     bar = progress.Progress(
@@ -25,7 +28,6 @@ def progress_bar(label: str, total: float | None = None) -> Iterator[Callable[..
         progress.TimeRemainingColumn(),
         console=_err,
         transient=True,
-        disable=not _err.is_terminal,
         redirect_stdout=False,
     )
     with bar:

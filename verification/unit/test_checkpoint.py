@@ -5,13 +5,14 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import fields, is_dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import gpu
-from reference import Channel, Circle, Hard, Inflow, InputError, Problem
+from reference import Channel, Circle, Ellipse, Hard, Inflow, InputError, Problem, Soft
 from verification._evidence import deviation
 
 PROBLEM, SMALL = Problem(Circle(1), Hard()), {"box": 4, "particles": 128, "cells": 8, "device": "cpu"}
@@ -22,6 +23,7 @@ def header(path):
         return json.loads(archive["header"].tobytes())
 
 
+@pytest.mark.slow
 def test_killed_runs_end_in_the_same_bits(case, run, tmp_path):
     path, saved = (
         case('kind="circle"\nradius=1', 'kind="hard"', "[sampler]\nbox=4\nparticles=512\ntime=1500\ncells=8"),
@@ -87,6 +89,28 @@ def test_other_cases_and_damage_are_refused_and_untouched(tmp_path):
         with pytest.raises(InputError, match=reason):
             gpu.sample(other, checkpoint=path, **SMALL | {"time": 5} | changes)
         assert path.read_bytes() == content
+
+
+def test_a_change_to_any_number_of_the_case_is_refused(tmp_path):
+    problem = Problem(Ellipse(1, 0.5, centre=(1, 1), angle=1), Soft(0.3, 5), translational_diffusion=0.1)
+    settings = {"box": 4, "particles": 64, "cells": 8, "seed": 2, "warmup": 16, "step": 2e-4, "free_step": 0.1}
+    fixed = {"time": 0.5, "device": "cpu", "checkpoint": tmp_path / "run"}
+    gpu.sample(problem, **settings, **fixed)
+
+    def each_changed(part):
+        for field in fields(part):
+            value = getattr(part, field.name)
+            if is_dataclass(value):
+                yield from ((name, replace(part, **{field.name: other})) for name, other in each_changed(value))
+            else:
+                yield field.name, replace(part, **{field.name: np.multiply(value, 1.1).tolist()})
+
+    changes = [(name, other, settings) for name, other in each_changed(problem)]
+    changes += [(name, problem, settings | {name: 2 * value}) for name, value in settings.items()]
+    assert len(changes) == 16
+    for name, other_problem, other_settings in changes:
+        with pytest.raises(InputError, match=f"another case: {name} was"):
+            gpu.sample(other_problem, **other_settings, **fixed)
 
 
 def test_a_version_1_checkpoint_resumes(tmp_path):

@@ -1,8 +1,10 @@
 """The command line, and the files that it writes."""
 
 import errno
+import inspect
 import json
 import os
+import pkgutil
 import re
 import subprocess
 import sys
@@ -51,6 +53,56 @@ def test_solve_prints_json_and_stores_it(run, case):
         deviation(stored.density(2.1, 1.2), exact.density(2.1, 1.2)) < 1
         and deviation(stored.wall_flux(1), exact.wall_flux(1)) < 1
     )
+
+
+def test_points_are_printed_as_python_gives_them(run, case):
+    path = case('kind = "circle"\nradius = 2', 'kind = "inflow"\ninflow = "2 + cos(t)"')
+    printed = run("solve", path, "--json", "--at", "3,1", "--at", "-2,4")[1]
+    exact = reference.solve(verification.read_case(path).problem)
+    for i, point in enumerate([(3, 1), (-2, 4)]):
+        for name in ("density", "current"):
+            estimate = getattr(exact, name)(*point)
+            assert printed[name][i]["value"] == approx(estimate.value)
+            assert np.all(np.array(printed[name][i]["error"]) > 0)
+
+
+class Reached(Exception):
+    """The library was called, with these arguments."""
+
+
+@pytest.mark.parametrize(
+    ("command", "function", "options"),
+    [
+        (["solve"], "reference.solve", {"tolerance": 0.003}),
+        (["solve"], "reference.approximate", {"method": "kinetic", "tolerance": 0.003, "constant": 2.5}),
+        (
+            ["sample", "--trajectory", "a.gsd"],
+            "gpu.sample",
+            {"seed": 7, "threads": 3, "device": "cpu", "frames": 9, "scheduler": "unused", "worker_timeout": 8.0}
+            | {"checkpoint": Path("run.npz"), "checkpoint_interval": 5.0},
+        ),
+        (["compare", "a.dump"], "verification._compare.compare", {"warmup": 6, "device": "cpu"}),
+    ],
+)
+def test_every_option_reaches_the_library(run, case, monkeypatch, command, function, options):
+    signature = inspect.signature(pkgutil.resolve_name(function))
+
+    def stop(*arguments, **named):
+        raise Reached(signature.bind(*arguments, **named).arguments)
+
+    monkeypatch.setattr(function, stop)
+    flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
+    with pytest.raises(Reached) as reached:
+        run(command[0], case(CIRCLE, HARD), *command[1:], *flags)
+    assert {name: reached.value.args[0].get(name) for name in options} == options
+
+
+def test_a_channels_trajectory_is_centred_in_its_box(run, case):
+    path = case('kind = "channel"\nwidth = 3', HARD, "[sampler]\ntime = 2\nparticles = 64")
+    assert run("sample", path, "--trajectory", "a.gsd", "--frames", 2)[0] == 0
+    with gsd.hoomd.open("a.gsd") as file:
+        x = file[-1].particles.position[:, 0]
+    assert (x.min(), x.max()) == approx((-1.5, 1.5))
 
 
 def test_methods_and_a_given_flux(run, case):
@@ -116,6 +168,13 @@ def test_sample_writes_results_and_a_trajectory(run, case):
 def test_bad_input_exits_with_2_and_one_message(run, case, shape, wall, options, message):
     status, out, err = run("solve", case(shape, wall), *options)
     assert (status, out, err.count("\n")) == (2, "", 1) and message in err
+
+
+@pytest.mark.parametrize("command", ["solve", "sample", "compare"])
+def test_a_missing_argument_is_named(run, command):
+    status, _, err = run(command)
+    assert status == 2
+    assert "Missing argument 'CASE'" in err
 
 
 def test_a_failed_write_leaves_the_old_file(run, case, monkeypatch):

@@ -77,6 +77,7 @@ def test_a_correct_run_agrees(tmp_path):
     assert (tmp_path / "a.png").stat().st_size > 10_000
 
 
+@pytest.mark.slow
 def test_likely_causes():
     doubled = compare(DISK, simulate(dr=2.0), box=BOX)
     assert not doubled.agree and float(doubled.cause.split("factor of ")[1].split(",")[0]) == approx(2, abs=0.25)
@@ -93,6 +94,7 @@ def test_likely_causes():
         (Problem(Ellipse(1.5, 0.7, angle=1), Hard()), 5, "our sampler"),
     ],
 )
+@pytest.mark.slow
 def test_our_own_frames_agree(problem, box, reference):
     frames = []
     gpu.sample(problem, box=box, time=60, particles=2048, on_frame=frames.append)
@@ -100,6 +102,7 @@ def test_our_own_frames_agree(problem, box, reference):
     assert verdict.agree and verdict.reference == reference
 
 
+@pytest.mark.slow
 def test_false_alarms_are_rare_however_frames_are_correlated(monkeypatch):
     """Frames a tenth of 1/Dr apart, every other run with its rows shuffled. One alarm in 60 would be luck, two a fault."""
     from verification._regions import Regions

@@ -58,6 +58,7 @@ def device(request, monkeypatch):
 
 
 @pytest.mark.parametrize("architecture", ["sm_80", "sm_90"])
+@pytest.mark.slow
 def test_nvrtc_compiles_every_variant_without_spills(architecture):
     nvrtc = pytest.importorskip("cupy_backends.cuda.libs.nvrtc")
     for wall, euler, thermal in np.ndindex(3, 2, 2):
@@ -107,7 +108,7 @@ def test_cuda_follows_numba(device, name):
     assert together.mean() > 0.9 and (ours.status == theirs.status)[together].mean() > 0.999
     for part in np.split(np.arange(model.row_size), [_layout.WALL_START, _layout.EPOCH_START, _layout.CELL_START]):
         a, b = ours.tallies[:, part].sum(axis=0), theirs.tallies[:, part].sum(axis=0)
-        assert abs(a - b).sum() < (0.01 + 3 * (1 - together.mean())) * abs(a).sum()
+        assert abs(a - b).sum() <= (0.01 + 3 * (1 - together.mean())) * abs(a).sum()
 
 
 @pytest.mark.parametrize("scheme", ORDERS)
@@ -115,6 +116,7 @@ def test_cuda_has_the_order_of_numba_in_a_force(device, scheme):
     assert order_in_a_force(scheme, _cuda.Cuda) == pytest.approx(ORDERS[scheme], abs=0.2)
 
 
+@pytest.mark.slow
 def test_cuda_passes_the_statistical_claims(device):
     def sample(problem, **settings):
         result = gpu.sample(problem, device="cuda", seed=6, particles=1024, cells=16, **settings)
@@ -142,6 +144,7 @@ def test_cuda_passes_the_statistical_claims(device):
 
 
 @needs_compiler
+@pytest.mark.slow
 def test_cuda_source_under_address_sanitizer():
     code = """
 import sys

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from pytest import approx
 
 from reference import Annulus, Inflow, Problem, solve
@@ -6,6 +7,7 @@ from verification import _fem
 from verification.claims.common import cos2_ellipse
 
 
+@pytest.mark.slow
 def test_annulus_without_symmetry():
     inner, outer = (lambda t, phi: 1 + np.cos(t) * (1 + np.sin(phi))), (lambda t, phi: 2 + np.sin(2 * t) * np.sin(phi))
     inflow = [lambda z, phi, g=g: g(np.angle(z), phi) for g in (inner, outer)]

@@ -217,6 +217,7 @@ def test_heun_is_of_second_order_in_a_force_and_euler_of_first(scheme):
     assert order_in_a_force(scheme, lambda *run: Cpu(*run, threads=1)) == approx(ORDERS[scheme], abs=0.2)
 
 
+@pytest.mark.slow
 def test_error_bars_cover_the_truth_at_their_nominal_rate():
     channel, circle = Problem(Channel(3), Inflow([1, 0.2])), Problem(Circle(1), Inflow(lambda t, phi: 1 + np.cos(t)))
     hard, scores = Problem(Circle(1), Hard()), []
@@ -260,6 +261,19 @@ def test_annulus_without_symmetry():
         found = getattr(sampled, field)(z.real, z.imag)
         assert deviation(found, getattr(exact, field)(z.real, z.imag)) < 4.5 and found.error.max() < 0.15
     assert deviation(sampled.wall_flux(T[:5], 1), exact.wall_flux(T[:5], 1)) < 4.5
+
+
+@pytest.mark.parametrize(
+    ("wall", "stall"),
+    [(Harmonic(200), -1.5 / 200), (Soft(0.4, 5), 0.4 / 2 ** (1 / 5)), (Soft(), 0.3 / 2 ** (1 / 40)), (Hard(), 0)],
+)
+def test_particles_get_as_far_as_where_the_force_matches_their_speed(wall, stall):
+    """The pressure is the same for every force, so only this shows that it is the right one."""
+    frames = []
+    problem = Problem(Channel(4), wall, speed=1.5, rotational_diffusion=0.5)
+    gpu.sample(problem, time=10, particles=128, cells=4, on_frame=frames.append)
+    x = np.array([frame.x for frame in frames])
+    assert (x.min(), 4 - x.max()) == approx((stall, stall), rel=1e-3, abs=1e-12)
 
 
 def test_thermal_current_includes_diffusion():

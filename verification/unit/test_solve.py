@@ -41,6 +41,7 @@ def test_channel_and_plane_to_ten_digits():
 
 
 @pytest.mark.parametrize("shape", [Plane(7), Annulus(0.5, 3), Circle(0.2, centre=(1, 2), angle=1)])
+@pytest.mark.slow
 def test_errors_cover_the_truth_right_up_to_the_wall(shape):
     """The truth is the same method with cuts nearly three times as high."""
     scale = 2 * np.pi / 7 if isinstance(shape, Plane) else 1
@@ -123,6 +124,7 @@ def test_fields_broadcast_and_large_grids_match_single_points():
     assert exact.distribution(1, 0, 0.3).value == approx(LEANING.inflow[0](0, 0.3))
 
 
+@pytest.mark.slow
 def test_hard_bodies_meet_their_targets():
     ellipse, egg = solve(Problem(Ellipse(4, 2), Hard(), **UNITS)), solve(Problem(EGG, Hard()))
     assert ellipse.wall_count.value == approx(4 * 4.258, rel=3e-4) and ellipse.wall_count.error < 4e-3 * 4.258
@@ -132,6 +134,7 @@ def test_hard_bodies_meet_their_targets():
     assert abs(egg.torque.value) < 1e-6 and egg.density(2, 0).value == np.inf
 
 
+@pytest.mark.slow
 def test_hard_torque_moves_with_the_centre():
     """The same egg, described about another origin, feels the extra moment of its force."""
     shifted = solve(Problem(Outline(np.array(EGG.points) + [0, 3], angle=1), Hard(), **UNITS), 0.05)
@@ -156,6 +159,23 @@ def test_given_flux_and_constant():
     assert closure.far_density.value == approx(4)
     channel = approximate(Problem(Channel(8), Inflow([1, 0]), **UNITS), flux=0.26, constant=5)
     assert channel.density([0, 8], 0).value == approx([5, 5 - 8 * 0.26 / 1.3])
+
+
+def test_a_given_flux_diffuses_with_dt_too():
+    problem = Problem(Circle(3), Hard(), translational_diffusion=0.7, **UNITS)
+    assert approximate(problem, flux=np.sin).dipole.value == approx([0, 9 / (1.3 + 0.7)], abs=1e-9)  # J = −D∇ρ
+
+
+def test_errors_cover_too_few_nodes_along_the_wall():
+    """A closure has no cut, so this is all of its error. On an ellipse ρ = e^−μ cos η is known, with a1 = (a + b)/2."""
+    shape = Ellipse(8, 1)
+    problem = Problem(shape, Hard())
+
+    def flux(t):
+        return problem.diffusivity * np.cos(t) / shape.boundary(t).speed
+
+    a1 = approximate(problem, flux=flux, tolerance=0.1).dipole[0]
+    assert 1e-9 < abs(a1.value - 4.5) < a1.error < 0.45
 
 
 def test_robin_is_exact_in_a_wide_channel():
