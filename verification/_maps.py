@@ -11,15 +11,17 @@ import numpy as np
 from matplotlib.axes import Axes
 from numpy.typing import ArrayLike
 from scipy import ndimage
-from scipy.interpolate import CloughTocher2DInterpolator
+from scipy.interpolate import LinearNDInterpolator
 
 from reference import Annulus, Channel, Plane, Problem
 
 Field = Callable[[np.ndarray, np.ndarray], ArrayLike]  # of x and y
 
-LAYERS = np.array([0.06, 0.22, 0.55])  # distances of the points that follow the wall, in grid spacings
+LAYERS = np.array([0.08, 0.3, 0.6, 1.0])  # distances of the points that follow the wall, in grid spacings
 PIXELS = 320  # along a side
+BLUR = 0.1  # in grid spacings
 WALL_COLOUR = "0.82"
+WALL_ZORDER = 2.25  # over the streamlines, and under the frame
 
 
 class Mesh(NamedTuple):
@@ -33,13 +35,14 @@ def mesh(problem: Problem, x: np.ndarray, y: np.ndarray, beyond: float = 0.0) ->
     spacing = max(x[1] - x[0], y[1] - y[0])
     grid = (x + 1j * y[:, None]).ravel()
     distance = shape.nearest(grid).distance
-    clear = distance > beyond + (LAYERS[-1] + 0.3) * spacing
+    clear = distance > beyond + (LAYERS[-1] + 0.4) * spacing
     points, distances = [grid[clear]], [distance[clear]]
 
     for index in range(shape.walls):
-        wall = shape.boundary(y if isinstance(shape, Plane | Channel) else _round_the_wall(problem, 2 * x.size), index)
+        t = y if isinstance(shape, Plane | Channel) else _round_the_wall(problem, 2 * x.size)
+        feet, normals = _with_fans(*shape.boundary(t, index)[:2])
         for layer in beyond + LAYERS * spacing:
-            z = wall.point + layer * wall.normal
+            z = feet + layer * normals
             z = z[shape.nearest(z).distance > 0.9 * layer]  # a layer crosses itself in a hollow
             points.append(z)
             distances.append(np.full(z.size, layer))
@@ -53,6 +56,16 @@ def _round_the_wall(problem: Problem, count: int) -> np.ndarray:
     return np.sort(t % (2 * np.pi))
 
 
+def _with_fans(feet: np.ndarray, normals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where the normal turns sharply, as at a corner, add a fan of normals between those on either side."""
+    turn = np.angle(np.roll(normals, -1) / normals)
+    sharp = abs(turn) > 0.5
+    share = np.array([[0.25], [0.5], [0.75]])
+    fan_feet = feet[sharp] + share * (np.roll(feet, -1) - feet)[sharp]
+    fan_normals = normals[sharp] * np.exp(1j * share * turn[sharp])
+    return np.append(feet, fan_feet), np.append(normals, fan_normals)
+
+
 def colour_range(problem: Problem, points: Mesh, values: np.ndarray) -> tuple[float, float]:
     """The density may diverge on a closed wall, and would leave no colours for the rest. So leave out a skin."""
     skin = 0.0 if problem.wall.kind == "inflow" else 0.2 * min(problem.persistence_length, points.distance.max())
@@ -61,13 +74,14 @@ def colour_range(problem: Problem, points: Mesh, values: np.ndarray) -> tuple[fl
 
 
 def _raster(points: Mesh, values: np.ndarray, x: np.ndarray, y: np.ndarray) -> np.ndarray:
+    """Linear in each triangle, since a cubic would ring beside a wall's peak; then blurred to hide the triangles."""
     known = np.isfinite(values)
-    smooth = CloughTocher2DInterpolator(np.column_stack([points.z.real, points.z.imag])[known], values[known])
+    linear = LinearNDInterpolator(np.column_stack([points.z.real, points.z.imag])[known], values[known])
     share = (np.arange(PIXELS) + 0.5) / PIXELS
-    image = smooth(x[0] + share * (x[-1] - x[0]), y[0] + share[:, None] * (y[-1] - y[0]))
+    image = linear(x[0] + share * (x[-1] - x[0]), y[0] + share[:, None] * (y[-1] - y[0]))
     # Beyond the outermost points, pixels take their neighbours' colour, so that they leave no gap at a wall.
     nearest = ndimage.distance_transform_edt(np.isnan(image), return_distances=False, return_indices=True)
-    return image[tuple(nearest)]
+    return ndimage.gaussian_filter(image[tuple(nearest)], BLUR * PIXELS / x.size, mode="nearest")
 
 
 def draw_map(
@@ -89,8 +103,6 @@ def draw_map(
     if about_zero:
         limits = -np.nanmax(abs(values)), np.nanmax(abs(values))
     low, high = limits or colour_range(problem, points, values)
-    # A peak far off the scale would make the interpolation ring.
-    values = np.clip(values, 1.5 * low - 0.5 * high, 1.5 * high - 0.5 * low)
 
     left, right, bottom, top = np.array([x[0], x[-1], y[0], y[-1]]) / length
     image = ax.imshow(
@@ -115,16 +127,17 @@ def _cover(ax: Axes, problem: Problem, margin: float, **style: Any) -> None:
     """Paint over the walls, and this far into the fluid."""
     shape, length = problem.shape, problem.persistence_length
     if isinstance(shape, Plane | Channel):
-        ax.axvspan(-1, margin / length, zorder=3, **style)
+        ax.axvspan(-1, margin / length, zorder=WALL_ZORDER, **style)
         return
     t = _round_the_wall(problem, 400)
     wall = shape.boundary(t)
     z = (wall.point + margin * wall.normal) / length
-    ax.fill(z.real, z.imag, zorder=3, **style)
+    ax.fill(z.real, z.imag, zorder=WALL_ZORDER, **style)
     if isinstance(shape, Annulus):
         rim = (shape.outer - margin) / length * np.exp(1j * np.append(t, 0))
         z = np.concatenate([rim, 2 * rim[::-1]])
-        ax.fill(z.real, z.imag, zorder=3, facecolor=style["facecolor"], linewidth=0)
+        ax.fill(z.real, z.imag, zorder=WALL_ZORDER, facecolor=style["facecolor"], linewidth=0)
+        ax.fill(rim.real, rim.imag, zorder=WALL_ZORDER, fill=False, linewidth=style["linewidth"])
 
 
 def draw_streamlines(ax: Axes, problem: Problem, x: np.ndarray, y: np.ndarray, current: np.ndarray) -> None:
