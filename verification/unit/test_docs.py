@@ -12,6 +12,7 @@ ROOT = Path(__file__).parents[2]
 PAGES = [*ROOT.glob("docs/*.md"), ROOT / "README.md"] if (ROOT / "asv.conf.json").exists() else []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", sorted(PAGES), ids=lambda page: page.name)
 def test_examples_run_and_links_resolve(page, run):
     text, names = page.read_text(encoding="utf-8"), {"__name__": "__main__"}
