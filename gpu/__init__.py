@@ -3,10 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from ._release import RELEASE
+
 if TYPE_CHECKING:
     from ._sample import Frame, sample
 
 __all__ = ["Frame", "sample"]
+
+_RELEASE = RELEASE  # what a cluster asks its workers; here, it dates from when the package itself was loaded
 
 
 def __getattr__(name: str) -> object:

@@ -100,9 +100,10 @@ class Checkpoint:
         if stopping:
             raise KeyboardInterrupt if stopping == signal.SIGINT else SystemExit(128 + stopping)
 
-    def save(self, tick: int, fetch: Callable[[], State]) -> None:
+    def save(self, tick: int, fetch: Callable[[], State]) -> bool:
+        """Whether the file now holds this tick."""
         if tick == self.tick:
-            return
+            return True
         try:
             self._write(tick, fetch())
             self.tick = tick
@@ -110,6 +111,7 @@ class Checkpoint:
             message = f"checkpoint {self.path} could not be updated ({error.strerror}); the last good one is kept"
             warnings.warn(message, RuntimeWarning, stacklevel=4)
         self.due = time.monotonic() + self.interval
+        return tick == self.tick
 
     @contextmanager
     def catching_signals(self) -> Iterator[None]:

@@ -5,10 +5,11 @@ loses a worker is simply run again, to the same bits.
 """
 
 import operator
+import threading
 import time
 import warnings
 from collections.abc import Callable, Iterator
-from concurrent.futures import CancelledError
+from concurrent import futures
 from contextlib import contextmanager
 from functools import partial
 from importlib import metadata
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
 CONNECT_SECONDS = 10
 POLL_SECONDS = 0.005  # between looks at our own futures, which cost no message
 ROLL_CALL_SECONDS = 0.5  # between asking the scheduler which workers it still has
+PING_SECONDS = 3  # between asking the busy workers whether they still answer
+LEAST_SILENCE = 15  # seconds before a worker is given up; its first answer waits for numba to load
 QUIET_SECONDS = 3  # a shorter wait for workers is not worth a warning
 MOST_ATTEMPTS = 10  # at one stretch; beyond that, the work itself is probably what kills the workers
 SHARDS_PER_THREAD = 2  # an adaptive cluster grows only while it has more tasks than threads
@@ -83,6 +86,20 @@ def advance_shard(kind: str, tables: Tables, row_size: int, shard: State, first:
     return Advanced(state._replace(tallies=shard.tallies), changed.astype(np.int32), state.tallies.ravel()[changed])
 
 
+def in_background(call: Callable[[], object]) -> futures.Future[Any]:
+    """Dask's calls can block for ever. A daemon thread, unlike a pool's, lets the program end all the same."""
+    outcome: futures.Future[Any] = futures.Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(call())
+        except BaseException as error:  # which includes asyncio's cancellation
+            outcome.set_exception(error if isinstance(error, Exception) else _Setback(repr(error)))
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome
+
+
 class Worker(NamedTuple):
     """One that has our release, and the run's tables."""
 
@@ -111,6 +128,7 @@ class Cluster:
         self.interrupted = interrupted
         self.workers: list[Worker] = []
         self.kinds: set[str] = set()
+        self.silent: dict[str, futures.Future[Any]] = {}  # workers that are left out until they answer this call
 
     @property
     def name(self) -> str:
@@ -140,12 +158,31 @@ class Cluster:
             raise InterruptedError
         time.sleep(seconds)
 
+    def _await(self, calls: list[futures.Future[Any]]) -> None:
+        """Until they are done, or have had their time."""
+        deadline = time.monotonic() + max(self.patience, LEAST_SILENCE)
+        while futures.wait(calls, timeout=ROLL_CALL_SECONDS).not_done and time.monotonic() < deadline:
+            self._pause(0)
+
+    def _on_each(self, addresses: list[str], call: Callable[[str], object]) -> dict[str, Any]:
+        """For all those workers at once. A frozen one keeps its socket open, and the scheduler keeps listing it."""
+        calls = {address: in_background(partial(call, address)) for address in addresses}
+        self._await(list(calls.values()))
+        if silent := {address: call for address, call in calls.items() if not call.done()}:
+            self.silent |= silent
+            message = f"worker {', '.join(silent)} has not answered for {max(self.patience, LEAST_SILENCE):g} s"
+            warnings.warn(f"{message}, and is left out until it does", RuntimeWarning, stacklevel=2)
+            raise _Setback(message)
+        return {address: call.result() for address, call in calls.items()}
+
     def _threads(self) -> dict[str, int]:
-        """Of each worker, by its address."""
-        try:
-            return dict(self.client.nthreads())
-        except Exception as error:  # a closed client fails with whatever it first finds missing
-            raise ClusterError("the scheduler was lost: start it again") from error
+        """Of each worker that answers, by its address."""
+        call = in_background(self.client.nthreads)
+        self._await([call])
+        if not call.done() or call.exception():  # a closed client fails with whatever it first finds missing
+            raise ClusterError("the scheduler was lost: start it again")
+        self.silent = {address: call for address, call in self.silent.items() if not call.done()}
+        return {address: count for address, count in call.result().items() if address not in self.silent}
 
     def _wait_for_workers(self) -> dict[str, int]:
         if threads := self._threads():
@@ -186,7 +223,7 @@ class Cluster:
 
     def _refuse_other_releases(self, addresses: list[str]) -> None:
         """Their bits could differ. We ask through the standard library, which any release can run."""
-        for address, release in self._ask(addresses, resolve_name, "gpu._release:RELEASE").items():
+        for address, release in self._ask(addresses, resolve_name, "gpu:_RELEASE").items():
             if release == RELEASE:
                 continue
             if isinstance(release, Exception):
@@ -201,11 +238,14 @@ class Cluster:
 
     def _ask(self, addresses: list[str], question: Callable[..., object], *arguments: object) -> dict[str, Any]:
         """Each worker's answer, or the exception that it raised."""
-        answers = self.client.run(question, *arguments, workers=addresses, on_error="return")
+        answers = self._on_each(
+            addresses,
+            lambda address: self.client.run(question, *arguments, workers=[address], on_error="return")[address],
+        )
         for answer in answers.values():
             if isinstance(answer, OSError):
                 raise _Setback(answer)
-        return dict(answers)
+        return answers
 
     def _called(self, address: str) -> str:
         names = self._ask([address], lambda dask_worker: dask_worker.name)
@@ -213,7 +253,9 @@ class Cluster:
 
     def _send(self, data: object, address: str) -> "Future":
         """Into a worker's memory. In the task graph, the scheduler would have to unpack it and keep a copy."""
-        [future] = self.client.scatter([data], workers=[address], hash=False)
+        [future] = self._on_each([address], lambda _: self.client.scatter([data], workers=[address], hash=False))[
+            address
+        ]
         return future
 
     def _run_stretch(self, first: int, stop: int) -> None:
@@ -241,18 +283,23 @@ class Cluster:
 
     def _wait_for(self, tasks: dict["Future", str]) -> None:
         roll_call = time.monotonic() + ROLL_CALL_SECONDS
+        ping = time.monotonic() + PING_SECONDS
         while busy := {address for task, address in tasks.items() if not task.done()}:
             if time.monotonic() > roll_call:
                 if gone := busy - set(self._threads()):
                     raise _Setback(f"{', '.join(gone)} left")
                 roll_call = time.monotonic() + ROLL_CALL_SECONDS
+            if time.monotonic() > ping:
+                self._ask(sorted(busy), int)
+                ping = time.monotonic() + PING_SECONDS
             self._pause(POLL_SECONDS)
 
     def _result(self, task: "Future", address: str) -> Advanced:
         from distributed import KilledWorker
 
-        if task.status == "error" and not isinstance(failure := task.exception(), KilledWorker | CancelledError):
+        if task.status == "error" and not isinstance(
+            failure := task.exception(), KilledWorker | futures.CancelledError
+        ):
             raise ClusterError(f"{self._called(address)} failed with {failure!r}")
-        # If the worker dies just now, Dask may wait for it to come back.
-        result: Advanced = task.result(timeout=max(self.patience, 60))
+        result: Advanced = self._on_each([address], lambda _: task.result())[address]
         return result

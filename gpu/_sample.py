@@ -110,9 +110,12 @@ def sample(
                 tick = pace.advance(runner, tick, stop)
             except ClusterError as error:
                 if saved is None:
-                    raise InputError(f"{error}. With a checkpoint, a run like this can resume") from error
-                saved.save(tick, runner.fetch)
-                raise InputError(f"{error}. The run is saved in {saved.path}, and resumes from there") from error
+                    fate = "" if tick == -model.warmup_ticks else ". With a checkpoint, a run like this can resume"
+                elif saved.save(tick, runner.fetch):
+                    fate = f". The run is saved in {saved.path}, and resumes from there"
+                else:
+                    fate = f". The run could not be saved, so {saved.path} is at best an earlier checkpoint"
+                raise InputError(f"{error}{fate}") from error
         result = Sampled(model, runner.fetch().tallies, runner.name)
     if (drift := result._drift()) > 4.5:
         _warn(

@@ -67,7 +67,7 @@ def significant_current(result: Result, x: np.ndarray, y: np.ndarray) -> np.ndar
     if result.method != "sampled":
         return np.where(np.nanmax(np.hypot(*current.value) - noise) > 0, current.value, np.nan)
     smooth = ndimage.gaussian_filter(np.nan_to_num(current.value), (0, 1, 1))
-    return np.where(np.hypot(*smooth) > 0.6 * noise, smooth, np.nan)
+    return np.where(np.hypot(*smooth) > 0.9 * noise, smooth, np.nan)  # 4.5 σ, once smoothed
 
 
 def _draw_across(left: Axes, right: Axes, result: Result, x: np.ndarray) -> None:

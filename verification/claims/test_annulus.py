@@ -138,10 +138,19 @@ def test_annulus_in_the_mean(claim):
     equation=r"f_m=c_m\,K_{n-m}(r_k r)\,e^{i(n-m)\alpha}",
 )
 def test_annulus_layer_has_a_closed_form(claim):
-    """It does not separate, but sums of Bessel functions solve it. They give the layer of an annulus without symmetry."""
-    exact = solve(
-        Problem(Annulus(1, 2.5), Inflow([lambda t, phi: np.cos(t) * (1 + np.sin(phi)), lambda t, phi: np.sin(2 * t)]))
-    )
+    """It does not separate, but sums of Bessel functions solve it. They give the layer of an annulus without symmetry,
+    as finite elements find it."""
+    inflow = [lambda t, phi: np.cos(t) * (1 + np.sin(phi)), lambda t, phi: np.sin(2 * t)]
+    exact = solve(Problem(Annulus(1, 2.5), Inflow(inflow)))
+    mesh = _fem.annulus(1, 2.5, rings=14, spokes=24)
+    found = _fem.solve(mesh, [lambda z, phi, g=g: g(np.angle(z), phi) for g in inflow], order=8)
+    depth = exact.problem.shape.nearest(found.z).distance
+    within = (depth > 0.08) & (depth < 0.3)
+    x, y = found.z[within].real, found.z[within].imag
+    rest = found.density[within] - exact.density(x, y, "diffusion").value
+    miss = abs(exact.density(x, y, "layer").value - rest).max() / abs(rest).max()
+    claim.record(f"its density is what finite elements leave of the diffusion solution's, to {miss:.0%} of its size")
+    assert miss < 0.05  # the error of this mesh
 
     def layer(x, y, theta):
         return exact.distribution(x, y, theta, "layer")

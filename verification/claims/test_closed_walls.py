@@ -148,8 +148,9 @@ def test_large_hard_circles_tend_to_the_flat_wall(claim):
 )
 @costly
 def test_force_is_the_dipole(claim):
-    """The force summed over the wall equals −2πD times the far field's dipole: exactly on the egg, and for particles
-    on a turned, concave chevron with Dt > 0."""
+    """The force summed over the wall equals −2πD times the far field's dipole: exactly on the egg, whose dipole is read
+    off the density's tail. Particles measure the dipole as a flux of momentum, so on a turned, concave chevron with
+    Dt > 0 they show only that this flux and the wall's push balance."""
     egg = hard_solution(EGG, claim.full)
     claim.record(
         f"egg: force {show(egg.force[0])}, −2πD a1 = {show(-np.pi * egg.dipole[0], np.pi * egg.dipole.error[0])}"
@@ -210,8 +211,8 @@ def test_simulation_of_hard_bodies(claim):
 )
 @costly
 def test_simulation_of_the_ratchet(claim):
-    """With the corrected potential, the right half emits what the left half takes up. The far field is a dipole, and the
-    force on the circle is −2πD times it."""
+    """With the corrected potential, the right half emits what the left half takes up. The far field is a dipole,
+    whose flux of momentum balances the force on the circle."""
     step = None if claim.full else 5e-4  # over twice the default, which --full uses; the bias is far below the noise
     sampled = claim.sample(RATCHET, seed=35, time=250, longer=6, box=16, particles=512, warmup=160, cells=48, step=step)
     alpha = (np.arange(64) + 0.5) * np.pi / 32

@@ -22,14 +22,10 @@ def verify(folder: Folder = Path("report"), full: Full = False, pattern: Pattern
 
     with progress_bar("claims") as update:
         claims = _verify.run(folder, full, pattern, update)
-    table = Table("we found", "our check", "so the paper", "measured", show_lines=True)
+    table = Table("the paper says", "we found", "our check", "so the paper", show_lines=True)
     for claim in claims:
-        table.add_row(
-            claim["name"].replace("_", " "),
-            CHECKS[claim["verdict"]],
-            ON_THE_PAPER[claim["finding"]],
-            claim["failure"] or claim["measured"],
-        )
+        found = claim["statement"] if claim["verdict"] == "pass" else f"{claim['name']}: {claim['failure']}"
+        table.add_row(claim["paper"], found, CHECKS[claim["verdict"]], ON_THE_PAPER[claim["finding"]])
     out.print(table)
     failed = sum(claim["verdict"] == "fail" for claim in claims)
     out.print(f"{len(claims) - failed} passed, {failed} failed\nThe report is {folder / 'index.html'}", soft_wrap=True)

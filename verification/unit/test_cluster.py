@@ -150,6 +150,38 @@ def test_a_signal_stops_the_wait_for_workers(machines, tmp_path):
     assert command.wait(timeout=30) == 128 + signal.SIGTERM
 
 
+@pytest.mark.slow
+def test_a_frozen_worker_neither_holds_back_a_signal_nor_stalls_the_others(machines, tmp_path):
+    """Its socket stays open, as when a node is cut off, so the scheduler goes on listing it."""
+    write_case(tmp_path, time=4000)
+    frozen = machines.worker("frozen")
+    machines.worker("awake")
+    machines.observer.wait_for_workers(2, timeout=120)
+    command = machines.sample("--worker-timeout", 4)
+    machines.wait_until_all_are_midway(workers=2)
+    frozen.send_signal(signal.SIGSTOP)
+
+    latecomer = machines.sample(*CHECKPOINT)
+    wait_until((tmp_path / "run.npz").exists)
+    time.sleep(1)  # until it is asking the frozen worker for its release
+    latecomer.send_signal(signal.SIGTERM)
+    assert latecomer.wait(timeout=10) == 128 + signal.SIGTERM
+
+    out, err = command.communicate(timeout=100)
+    assert "has not answered" in err
+    assert out == on_threads(tmp_path)
+
+
+def upgraded_but_not_restarted(root):
+    """The old package is in the worker's memory, and the new one on its disk."""
+    (root / "sitecustomize.py").write_text(
+        "import sys, types\n"
+        "sys.modules['gpu'] = types.ModuleType('gpu')\n"
+        f"sys.modules['gpu'].__path__ = [{str(root / 'gpu')!r}]\n"
+    )
+    return r"(no abp-steady|abp-steady .* \(other source\)), .* restart the workers"
+
+
 def with_an_edited_kernel(root):
     with (root / "gpu" / "_motion.py").open("a", encoding="utf-8") as file:
         file.write("SPREAD = 5.0\n")
@@ -164,7 +196,9 @@ def from_before_releases_were_checked(root):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("make_different", [with_an_edited_kernel, from_before_releases_were_checked])
+@pytest.mark.parametrize(
+    "make_different", [with_an_edited_kernel, from_before_releases_were_checked, upgraded_but_not_restarted]
+)
 def test_a_worker_of_another_release_is_refused_by_name_even_if_it_joins_late(machines, tmp_path, make_different):
     other = copy_of_the_packages(tmp_path / "other")
     release = make_different(other)
@@ -199,6 +233,29 @@ def test_an_adaptive_cluster_starts_from_no_workers():
         cluster.adapt(minimum=0, maximum=2, interval="100ms")
         result = gpu.sample(PROBLEM, scheduler=client, worker_timeout=20, **SETTINGS)
     assert same_bits(result, gpu.sample(PROBLEM, **SETTINGS))
+
+
+def test_a_checkpoint_that_could_not_be_saved_is_not_said_to_be(tmp_path):
+    folder = tmp_path / "gone"
+    folder.mkdir()
+    with local_cluster(workers=1) as cluster:
+
+        def lose_the_folder_and_the_worker(share):
+            if share > 0 and folder.exists():
+                shutil.rmtree(folder)
+                cluster.scale(0)
+                wait_until(lambda: not cluster.scheduler.workers)
+
+        with pytest.warns(RuntimeWarning, match="could not be updated"), pytest.raises(InputError) as refusal:
+            gpu.sample(
+                PROBLEM,
+                scheduler=cluster.scheduler_address,
+                worker_timeout=1,
+                checkpoint=folder / "run.npz",
+                progress=lose_the_folder_and_the_worker,
+                **SETTINGS,
+            )
+    assert "could not be saved" in str(refusal.value)
 
 
 def test_large_shards_stay_out_of_the_task_graph():
