@@ -21,7 +21,7 @@ def egg(points: int = 128) -> Outline:
 
 DISK = Problem(Circle(2), Harmonic(200), translational_diffusion=1e-3)
 W = {"box": 20, "scheme": "euler", "step": 1e-3, "free_step": 1e-3}
-CHEVRON = Polygon([[1.5, 0], [-1, 1.5], [0, 0], [-1, -1.5]])
+CHEVRON = Polygon(np.array([[1.5, 0], [-1, 1.5], [0, 0], [-1, -1.5]]))
 
 # A problem, its settings, and the time that one call covers.
 WORKLOADS: dict[str, tuple[Problem, dict[str, Any], float]] = {

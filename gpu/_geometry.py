@@ -25,7 +25,7 @@ def axes(problem: Problem) -> Axes:
     shape, length = problem.shape, problem.persistence_length
     if isinstance(shape, Channel | Annulus):
         return Axes(0j, length, (shape.width if isinstance(shape, Channel) else shape.outer) / length)
-    z = shape.boundary(np.r_[np.arange(4096) * (2 * np.pi / 4096), shape.corners]).point  # type: ignore[attr-defined]
+    z = shape.boundary(np.r_[np.arange(4096) * (2 * np.pi / 4096), shape.corners]).point
     origin = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
     return Axes(origin, length, float(abs(z - origin).max()) / length)
 
@@ -83,7 +83,7 @@ def _smooth(problem: Problem, at: Axes, wall: int) -> np.ndarray:
 
 def _polygon(problem: Problem, at: Axes) -> np.ndarray:
     """Edges and corners. Edges are cut finer toward sharp corners, where steps must shorten."""
-    corners = np.r_[problem.shape.corners, 2 * np.pi]  # type: ignore[attr-defined]
+    corners = np.r_[problem.shape.corners, 2 * np.pi]
     z = (problem.shape.boundary(corners).point - at.origin) / at.length
     tangent = np.diff(z) / abs(np.diff(z))
     sharp = abs(np.angle(tangent / np.roll(tangent, 1))) > 0.3

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from reference import AccuracyWarning, Annulus, Channel, Hard, Inflow, InputError, Plane, Problem
-from reference._errors import positive, whole
+from reference.problem.errors import positive, whole
 
 from . import _geometry, _layout, _walls
 from ._kernel import distances

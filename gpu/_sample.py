@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reference import AccuracyWarning, InputError, Problem
-from reference._errors import positive, whole
+from reference.problem.errors import positive, whole
 
 from ._checkpoint import Checkpoint
 from ._cluster import Cluster, ClusterError, connect

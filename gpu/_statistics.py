@@ -162,7 +162,8 @@ class Sampled(Result):
             areas[cut] *= np.clip(0.5 + d * 32 / size, 0, 1).reshape(cut.sum(), -1).mean(axis=1)
         return areas
 
-    def _field(self, name: str, z: np.ndarray, foot: Any, theta: np.ndarray, part: str) -> tuple[Any, Any]:
+    def _field(self, name: str, points: Any, part: str) -> Estimate:
+        z, foot, theta = points
         if part != "total":
             raise InputError("the sampler cannot split its fields into parts; `solve` can")
         z = (z - self._model.axes.origin) / self._model.axes.length
@@ -182,7 +183,7 @@ class Sampled(Result):
             further, noise = at_points(z[near] + cell * np.choose(foot.wall[near], normals), theta[near])
             change = np.maximum(abs(further - value[:, near]) - np.hypot(noise, error[:, near]), 0)
             error[:, near] = np.hypot(error[:, near], 0.7 * change)
-        return value, error
+        return Estimate(value, error)
 
     def _interpolate(self, name: str, sums: np.ndarray, z: np.ndarray, theta: np.ndarray) -> tuple[Any, Any]:
         p, polar = self._model.p, self._model.p.cells_kind == at.POLAR
@@ -237,6 +238,9 @@ class Sampled(Result):
                 slope = np.nansum(both, axis=0) / np.maximum(np.isfinite(both).sum(axis=0), 1)
                 currents -= p.thermal * unit * slope.reshape(len(slope), -1) * self._areas
         return currents
+
+    def _profile(self, name: str, t: np.ndarray, wall: int) -> Estimate:
+        return Estimate(*self._along(name.removeprefix("wall_"), t, wall))
 
     def _along(self, name: str, t: np.ndarray, wall: int) -> tuple[Any, Any]:
         model, p = self._model, self._model.p

@@ -1,15 +1,22 @@
-"""Steady states of ideal active Brownian particles beside walls: the problem, its spectrum and its solutions."""
+"""Steady states of ideal active Brownian particles beside walls: the problem, its spectrum and its solutions.
 
-from ._approximations import approximate
-from ._errors import AccuracyWarning, InputError
-from ._expansions import expand, expand_inflow
-from ._modes import diffusion_modes, diffusion_solution, eigenfunctions, eigenvalues
-from ._outlines import Outline, Polygon
-from ._problem import Hard, Harmonic, Inflow, Problem, Ratchet, Soft
-from ._result import Estimate, Result
-from ._shapes import Annulus, Channel, Circle, Ellipse, Plane
-from ._solve import solve
-from ._spectrum import diffusion_mode, eigenfunction, eigenvalue
+Equation numbers are those of Wagner, Hagan and Baskaran, arXiv:2109.06353. docs/code.md has a reading order.
+"""
+
+from .approximations.approximate import approximate
+from .exact.solve import solve
+from .problem.errors import AccuracyWarning, InputError
+from .problem.estimate import Estimate
+from .problem.obstacles import Circle, Ellipse, Obstacle
+from .problem.outlines import Outline, Polygon
+from .problem.problem import Problem
+from .problem.result import Result
+from .problem.shapes import Annulus, Channel, Plane
+from .problem.walls import Hard, Harmonic, Inflow, Ratchet, Soft
+from .spectrum.diffusion import diffusion_modes, diffusion_solution
+from .spectrum.eigenfunctions import eigenfunctions, eigenvalues
+from .spectrum.expansions import expand, expand_inflow
+from .spectrum.precise import diffusion_mode, eigenfunction, eigenvalue
 
 __all__ = [
     "AccuracyWarning",
@@ -22,6 +29,7 @@ __all__ = [
     "Harmonic",
     "Inflow",
     "InputError",
+    "Obstacle",
     "Outline",
     "Plane",
     "Polygon",

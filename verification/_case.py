@@ -12,7 +12,7 @@ from pydantic import AllowInfNan, BaseModel, BeforeValidator, ConfigDict, Field,
 
 import reference
 from reference import InputError, Problem
-from reference._outlines import MOST_POINTS
+from reference.problem.chains import MOST_POINTS
 
 from ._formula import Formula
 from ._table import Table

@@ -13,7 +13,7 @@ from scipy import stats
 import gpu
 from gpu._devices import choose
 from reference import Annulus, Channel, InputError, Plane, Problem
-from reference._errors import positive, whole
+from reference.problem.errors import positive, whole
 
 from ._case import Case, read_case
 from ._frames import Snapshot, from_array, read_frames

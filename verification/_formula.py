@@ -45,7 +45,7 @@ class Formula:
             raise InputError(
                 f"{key}: the formula has {len(text):,} characters, beyond the limit of {MOST_CHARACTERS:,}"
             )
-        source = " ".join(text.lower().translate(str.maketrans(_SPELLINGS)).split())  # type: ignore[arg-type]
+        source = " ".join(text.lower().translate(str.maketrans(_SPELLINGS)).split())
         try:
             with warnings.catch_warnings(action="ignore"):
                 tree = ast.parse(source, mode="eval").body

@@ -11,7 +11,7 @@ import reference
 from gpu._kernel import distances
 from gpu._model import Model
 from reference import AccuracyWarning, Annulus, Channel, InputError, Problem
-from reference._data import gauss
+from reference.arrays import gauss
 
 GROUPS = 64
 MOMENTS = ("density", "⟨cos φ⟩", "⟨sin φ⟩", "⟨cos 2φ⟩")

@@ -16,7 +16,8 @@ from scipy.interpolate import RegularGridInterpolator
 from gpu._atomic import replacing
 from gpu._release import version
 from reference import AccuracyWarning, Annulus, Channel, Estimate, Inflow, InputError, Plane, Result
-from reference._result import QUANTITIES
+from reference.exact.solution import span_of_data
+from reference.problem.result import QUANTITIES
 
 from ._case import build, describe
 
@@ -55,14 +56,14 @@ def window(result: Result) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     if isinstance(shape, Channel):
         return shape.width * share, shape.width * np.array([-0.25, 0, 0.25]), np.zeros(1)
     if isinstance(shape, Plane):
-        span = shape.period or 8 * max(getattr(getattr(result, "_data", None), "width", 0.0) / 2, length)
-        middle = span / 2 if shape.period else getattr(getattr(result, "_data", None), "centre", 0.0)
+        span = shape.period or 8 * max(span_of_data(result).half_width / 2, length)
+        middle = span / 2 if shape.period else span_of_data(result).centre
         return span * share / 2, middle + span * (share - 0.5), middle + span * (t / (2 * np.pi) - 0.5)
     z = shape.boundary(t, shape.walls - 1).point
-    middle = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
-    side = 2 * shape.outer if isinstance(shape, Annulus) else 5 * abs(z - middle).max() + 2 * length
+    centre = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
+    side = 2 * shape.outer if isinstance(shape, Annulus) else 5 * abs(z - centre).max() + 2 * length
     side = getattr(settings, "box", None) or side
-    return middle.real + side * (share - 0.5), middle.imag + side * (share - 0.5), t
+    return centre.real + side * (share - 0.5), centre.imag + side * (share - 0.5), t
 
 
 def dataset(result: Result, at: Any = ()) -> Any:
@@ -137,7 +138,7 @@ class Stored(Result):
         for name in set(QUANTITIES) & set(data):
             setattr(self, name, Estimate(data[name].values, data[f"{name}_error"].values))
 
-    def _between(self, name: str, where: dict[str, np.ndarray], **fixed: int) -> tuple[Any, Any]:
+    def _between(self, name: str, where: dict[str, np.ndarray], **fixed: int) -> Estimate:
         """Linear interpolation. Its distance from the nearest stored value is added to the error."""
         where = {axis: values for axis, values in where.items() if self.dataset.sizes[axis] > 1} or where
         if isinstance(self.problem.shape, Channel):
@@ -157,15 +158,16 @@ class Stored(Result):
             for array, method in ((value, "linear"), (value, "nearest"), (error, "nearest"))
         )
         linear = np.where(np.isnan(linear), nearest, linear)  # beside a wall
-        return linear, error + abs(linear - nearest)
+        return Estimate(linear, error + abs(linear - nearest))
 
-    def _field(self, name: str, z: np.ndarray, foot: Any, theta: np.ndarray, part: str) -> tuple[Any, Any]:
+    def _field(self, name: str, points: Any, part: str) -> Estimate:
+        z, _, theta = points
         if part != "total":
             raise InputError("a stored result has only the total fields; solve its problem again for the parts")
         return self._between(name, {"x": z.real, "y": z.imag} | ({"theta": theta} if name == "distribution" else {}))
 
-    def _along(self, name: str, t: np.ndarray, wall: int) -> tuple[Any, Any]:
-        return self._between(f"wall_{name}", {"t": t}, wall=wall)
+    def _profile(self, name: str, t: np.ndarray, wall: int) -> Estimate:
+        return self._between(name, {"t": t}, wall=wall)
 
 
 def load(path: str | os.PathLike[str]) -> Stored:

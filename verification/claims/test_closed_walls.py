@@ -21,7 +21,7 @@ from reference import (
     Soft,
     solve,
 )
-from reference._data import gauss
+from reference.arrays import gauss
 from verification._evidence import BEYOND, CORRECTED, HOLDS, deviation, power_law, show
 
 from .common import EGG, costly, density_map, dots, grid, hard_solution, paper, plain_ticks

@@ -1,11 +1,15 @@
 """abp-steady solve"""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
 from .options import At, CaseFile, Json, Out, Plot
 from .terminal import progress_bar
+
+if TYPE_CHECKING:
+    from reference import Result
+    from reference.problem.functions import Data
 
 Method = Annotated[str, Option(help="exact, neumann, robin, mean, locally-planar, planar-limit or kinetic.")]
 Tolerance = Annotated[float | None, Option(help="Relative; 1e-6 by default, or 1e-2 on a hard obstacle.")]
@@ -45,7 +49,7 @@ def solve(
     output.write_files(result, points, path, plot)
 
 
-def _read_flux(entries: list[str]) -> object:
+def _read_flux(entries: list[str]) -> "Result | list[Data]":
     from .._formula import Formula
     from .._store import load
 

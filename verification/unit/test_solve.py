@@ -21,9 +21,6 @@ from reference import (
     approximate,
     solve,
 )
-from reference._conditions import Condition
-from reference._data import inflow_moments, wall_data
-from reference._solve import on_waves
 from verification._evidence import deviation
 from verification.claims.common import EGG, THETA, integral, residual
 
@@ -42,12 +39,13 @@ def test_channel_and_plane_to_ten_digits():
 
 @pytest.mark.parametrize("shape", [Plane(7), Annulus(0.5, 3), Circle(0.2, centre=(1, 2), angle=1)])
 @pytest.mark.slow
-def test_errors_cover_the_truth_right_up_to_the_wall(shape):
+def test_errors_cover_the_truth_right_up_to_the_wall(shape, monkeypatch):
     """The truth is the same method with cuts nearly three times as high."""
     scale = 2 * np.pi / 7 if isinstance(shape, Plane) else 1
     problem = Problem(shape, Inflow(lambda t, phi: LEANING.inflow[0](scale * t, phi)), **UNITS)
-    cuts, data = (95, 127, 191, 255, 383, 511), wall_data(shape, inflow_moments(problem, 511), 2)
-    ours, truth = solve(problem), on_waves(problem, "exact", Condition(), data, cuts, cuts)
+    ours = solve(problem)
+    monkeypatch.setattr("reference.exact.conditions.inflow.CUTS_FOR_FEW_WAVES", (95, 127, 191, 255, 383, 511))
+    truth = solve(problem)
     wall = shape.boundary(0.4)
     z = wall.point + wall.normal * np.r_[0, np.geomspace(1e-6, 1, 18)]
     for field in ("density", "current"):

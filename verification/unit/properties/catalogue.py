@@ -34,7 +34,7 @@ from reference import (
     approximate,
     solve,
 )
-from reference._approximations import METHODS as APPROXIMATIONS
+from reference.approximations.approximate import METHODS as APPROXIMATIONS
 
 
 class Nature(NamedTuple):

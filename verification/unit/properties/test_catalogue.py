@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import reference
-from reference._problem import Wall
-from reference._shapes import Shape
+from reference.problem.shapes import Shape
+from reference.problem.walls import Wall
 
 from .catalogue import CASES, FIELDS, METHODS, NATURES, PROFILES, QUANTITIES, answers, observed
 
@@ -18,7 +18,9 @@ def test_every_observable_has_a_nature():
 
 def test_every_shape_and_wall_has_a_case():
     exported = [getattr(reference, name) for name in reference.__all__]
-    kinds = {kind for kind in exported if isinstance(kind, type) and issubclass(kind, Shape | Wall)}
+    kinds = {kind for kind in exported if isinstance(kind, type) and issubclass(kind, Shape | Wall)} - {
+        reference.Obstacle
+    }
     assert kinds == {type(part) for case in CASES.values() for part in (case.problem.shape, case.problem.wall)}
 
 

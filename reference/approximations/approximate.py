@@ -1,0 +1,86 @@
+"""Choosing a closure by name."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ..exact.solve import choose_geometry
+from ..problem.errors import InputError, finite, positive
+from ..problem.obstacles import Circle, Ellipse
+from ..problem.problem import Problem
+from ..problem.result import Result
+from ..problem.shapes import Annulus, Channel, Shape
+from ..problem.units import Scaled
+from .closure import Flux, Request
+from .in_the_mean import in_the_mean
+from .kinetic import kinetic
+from .locally_planar import locally_planar, planar_limit
+from .neumann import neumann
+from .robin import robin
+
+
+class Method(NamedTuple):
+    solve: Callable[[Request], Result]
+    shapes: tuple[type[Shape], ...] = (Shape,)
+
+
+METHODS = {
+    "neumann": Method(neumann),
+    "robin": Method(robin),
+    "mean": Method(in_the_mean, (Channel, Annulus)),
+    "locally-planar": Method(locally_planar, (Circle,)),
+    "planar-limit": Method(planar_limit, (Circle,)),
+    "kinetic": Method(kinetic, (Ellipse,)),
+}
+
+
+def approximate(
+    problem: Problem,
+    method: str = "neumann",
+    *,
+    flux: Flux | None = None,
+    constant: float | None = None,
+    tolerance: float | None = None,
+) -> Result:
+    """A diffusion solution that approximates the steady state away from the wall.
+
+    - "neumann": the paper's closure, in which it carries all the normal flux. `flux` is a number, a function of t (a
+      list of two for two walls) or a sampled Result; by default it is the exact one.
+    - "robin": from the inflow data alone, to second order in ℓ over the size of the wall and its data.
+    - "mean": the paper's boundary conditions "in the mean", for a channel or symmetric annulus.
+    - "locally-planar", "planar-limit": the paper's flux estimate on a circle, and its limit for R ≫ ℓ.
+    - "kinetic": the paper's flux estimate for a thin ellipse.
+
+    `constant`, for "neumann" and "kinetic", is the far density, or between two walls the mean diffusion density on the
+    first. The result's errors are numerical: they do not say how far the approximation is from the truth.
+
+    >>> import numpy as np
+    >>> from reference import Circle, Inflow, Problem
+    >>> step = Problem(Circle(5), Inflow(lambda t, phi: np.cos(t) > 0))
+    >>> approximate(step, "neumann").dipole.value[0].round(4), approximate(step, "robin").dipole.value[0].round(2)
+    (np.float64(16.634), np.float64(17.17))
+    """
+    method = _known(method)
+    _require_suitable(method, problem.shape)
+    if flux is not None and method != "neumann":
+        raise InputError(f"flux is for the method neumann; {method} makes its own")
+    if constant is not None and method not in ("neumann", "kinetic"):
+        raise InputError(f"constant is for the methods neumann and kinetic; {method} makes its own")
+    constant = None if constant is None else finite("constant", constant)
+    tolerance = None if tolerance is None else positive("tolerance", tolerance)
+    return METHODS[method].solve(Request(Scaled(problem), method, flux, constant, tolerance))
+
+
+def _known(method: str) -> str:
+    name = str(method).lower().replace("_", "-").replace(" ", "-")
+    if name == "in-the-mean":
+        return "mean"
+    if name not in METHODS:
+        raise InputError(f"method {name!r} is unknown; the approximations are {', '.join(METHODS)}")
+    return name
+
+
+def _require_suitable(method: str, shape: Shape) -> None:
+    choose_geometry(shape)  # it refuses corners
+    if not isinstance(shape, METHODS[method].shapes):
+        kinds = " or ".join(kind.__name__.lower() for kind in METHODS[method].shapes)
+        raise InputError(f"method {method} applies to the {kinds}, not the {shape.kind}")

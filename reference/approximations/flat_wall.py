@@ -1,0 +1,100 @@
+"""What the exact method says about a wall that is nearly flat. The closures that need no flux are built on it."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Complexes, Floats
+from ..exact.conditions.inflow import INTERIOR, InflowEquations, inflow_data
+from ..exact.data.wall_data import WallData
+from ..exact.extrapolation import step_of, weights
+from ..exact.harmonics import CONSTANT, COSINE, Harmonics, half_range_moments
+from ..exact.separable.circles import CircleModes
+from ..exact.separable.level import modes_on_walls
+from ..exact.separable.planes import PlaneModes
+from ..problem.obstacles import Circle
+from ..problem.problem import Problem
+from ..problem.shapes import Plane, Shape
+from ..problem.units import Scaled
+from ..problem.walls import Inflow
+from ..spectrum.recurrence import layer
+
+CUTS = (23, 31, 47, 63)
+MOMENTS = CUTS[-1]  # of the inflow
+
+
+class Responses(NamedTuple):
+    """To a unit of each of the inflow's moments, as [wave, moment]."""
+
+    diffusion: Complexes  # the diffusion solution's amplitude on the wall
+    flux: Complexes
+
+
+def responses(shape: Shape, k: Floats, cuts: Sequence[int]) -> Responses:
+    """Exact, on a plane or circle."""
+    problem = Scaled(Problem(shape, Inflow(0)))
+    family = PlaneModes if shape.is_flat else CircleModes
+    total = np.zeros((2, k.size, MOMENTS), complex)
+    for cut, weight in zip(cuts, weights(step_of(cuts), INTERIOR)):
+        for wave, modes in enumerate(modes_on_walls(problem, family, layer(cut), k)):
+            [f] = modes.f
+            [rows] = InflowEquations().rows(f)
+            wanted = Responses(diffusion=np.eye(cut)[0] * f[0, CONSTANT, 0], flux=np.pi * f[0, COSINE])
+            total[:, wave, :cut] += weight * np.linalg.solve(rows.T, np.transpose(wanted)).T
+    return Responses(*total)
+
+
+class FlatWall(NamedTuple):
+    """The extrapolation length L, and three linear functions of the inflow's moments."""
+
+    extrapolation_length: float
+    far_value: Floats  # M[g], far from a uniform plane
+    shift: Floats  # T[g], the term of first order in ∂/∂s
+    bend: Floats  # C[g], and in the curvature
+
+
+@cache
+def flat_wall() -> FlatWall:
+    return _from_slopes(CUTS, step=3e-5)
+
+
+@cache
+def _poorer_flat_wall() -> FlatWall:
+    return _from_slopes(CUTS[1:], step=1e-4)
+
+
+def _from_slopes(cuts: Sequence[int], step: float) -> FlatWall:
+    """The slopes of the exact answers at long waves and at large radii."""
+    far, *waves = responses(Plane(), step * np.arange(3.0), cuts).diffusion
+    circles = [responses(Circle(1 / curvature), np.zeros(1), cuts).diffusion[0] for curvature in (step, 2 * step)]
+
+    def slope(one: Complexes, two: Complexes) -> Complexes:
+        """Of second order, from the answers at one step and at two."""
+        rise: Complexes = 2 * (one - far.real) - (two - far.real) / 2
+        return rise / step
+
+    isotropic = half_range_moments(Harmonics(MOMENTS))[:, CONSTANT]  # the moments of g = 1
+    return FlatWall(
+        extrapolation_length=float(-slope(*waves).real @ isotropic),
+        far_value=far.real,
+        shift=slope(*waves).imag,
+        bend=slope(*circles).real,
+    )
+
+
+def longest_waves(data: WallData) -> Complexes:
+    """Their moments, as [wave, moment]. The uniform one is first."""
+    return data.series(4).amplitudes.reshape(-1, MOMENTS).astype(complex)
+
+
+def moments_of_inflow(problem: Scaled) -> WallData:
+    """With an error that allows for that of `flat_wall`."""
+    data = inflow_data(problem, MOMENTS)
+    good = flat_wall()
+    poor = _poorer_flat_wall()
+    differences = np.array([good.far_value - poor.far_value, good.shift - poor.shift, good.bend - poor.bend])
+    data.error += abs(longest_waves(data) @ differences.T).max()
+    data.error += abs(good.extrapolation_length - poor.extrapolation_length) * data.scale
+    return data

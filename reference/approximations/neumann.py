@@ -1,0 +1,70 @@
+"""The paper's closure (17): the diffusion solution carries all the normal flux, which must come from elsewhere."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..exact.data.wall_data import WallData
+from ..exact.ladder import Ladders, Level
+from ..exact.quantities import Quantities
+from ..exact.solution import Solution
+from ..exact.solve import solve
+from ..problem.errors import InputError
+from ..problem.estimate import Estimate
+from ..problem.obstacles import Ellipse
+from ..problem.result import Result
+from ..problem.units import Scaled
+from ..problem.walls import SOFT_RANGE, Inflow, Soft
+from .closure import Closure, Request, constant_for
+from .given_flux import flux_data
+
+
+def neumann(request: Request) -> Solution:
+    if request.flux is None:
+        return _with_exact_flux(request)
+    density = far_density(request)
+    problem = with_effective_axes(request.problem)
+    return close(request, problem, flux_data(problem, request.flux), density)
+
+
+def close(request: Request, problem: Scaled, flux: WallData, density: Estimate) -> Solution:
+    flux.error += density.error / np.pi
+    return Closure(problem, flux, constant_for(density.value)).solve(request)
+
+
+def far_density(request: Request) -> Estimate:
+    """A flux leaves it open. So it is the user's, or that of the result that gave the flux, or the exact one."""
+    problem = request.problem.original
+    if request.constant is not None:
+        return Estimate(request.constant, 0.0)
+    if not isinstance(problem.wall, Inflow):
+        return Estimate(1.0, 0.0)
+    if isinstance(request.flux, Result) and request.flux.far_density is not None:
+        return request.flux.far_density
+    return solve(problem, request.tolerance)._quantities.limits["constant"]
+
+
+def with_effective_axes(scaled: Scaled) -> Scaled:
+    """Section VII lengthens a soft ellipse's axes by the range of its force."""
+    problem = scaled.original
+    if not (isinstance(problem.wall, Soft) and isinstance(problem.shape, Ellipse)):
+        return scaled
+    reach = problem.wall.range or SOFT_RANGE * problem.persistence_length
+    ellipse = replace(problem.shape, a=problem.shape.a + reach, b=problem.shape.b + reach)
+    return Scaled(replace(problem, shape=ellipse))
+
+
+def _with_exact_flux(request: Request) -> Solution:
+    """Close each level of the exact solution with its own flux, and extrapolate those."""
+    try:
+        exact = solve(request.problem.original, request.tolerance)
+    except InputError as error:
+        raise InputError(f"neumann takes the exact flux unless it is given a flux, but {error}") from error
+    closure = Closure(request.problem, exact._condition.data)
+
+    def closed(level: Level) -> Level:
+        density = level.quantities()["constant"] if request.constant is None else request.constant
+        return level.closed_by(replace(closure, constant=constant_for(density)))
+
+    ladders = Ladders(exact._ladders.for_quantities.map(closed), lambda: exact._ladders.for_fields().map(closed))
+    return Solution(request.method, closure, ladders, Quantities(closure, ladders.for_quantities))

@@ -1,0 +1,39 @@
+"""A closure that needs no flux, beyond the paper: β − L ∂β/∂n = M[g] + ∂T[g]/∂s + κ C[g].
+
+It is the half-plane's exact diffusion amplitude, expanded to first order in the wavenumber and the curvature.
+"""
+
+from dataclasses import dataclass
+
+from ..arrays import Numbers
+from ..exact.conditions.condition import Equations, Nodes
+from ..exact.harmonics import CONSTANT, COSINE
+from ..exact.solution import Solution
+from .closure import Closure, FluxEquations, Request
+from .flat_wall import flat_wall, moments_of_inflow
+
+
+def robin(request: Request) -> Solution:
+    request.require_inflow()
+    return Robin(request.problem, moments_of_inflow(request.problem)).solve(request)
+
+
+class Robin(Closure):
+    def on(self, nodes: Nodes) -> Equations:
+        return RobinEquations(nodes)
+
+
+@dataclass
+class RobinEquations(FluxEquations):
+    nodes: Nodes
+
+    def rows(self, f: Numbers) -> Numbers:
+        """The diffusion solution is β − cos φ ∂β/∂n + …, equation (13)."""
+        return f[:, CONSTANT, None] + flat_wall().extrapolation_length * f[:, COSINE, None]
+
+    def given(self, data: Numbers, count: int) -> Numbers:
+        wall = flat_wall()
+        along = self.nodes.d_ds @ (data @ wall.shift)
+        curved = self.nodes.curvature * (data @ wall.bend)
+        total: Numbers = data @ wall.far_value + along + curved
+        return total[:, None]

@@ -1,0 +1,115 @@
+"""The inflow condition f = g on the headings that leave the wall: equations (6), (18) and (49).
+
+The cut system can match N moments of it: ∫ (f − g) cos φ × (1, cos 2φ, sin 2φ, …) dφ = 0 over cos φ > 0.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Floats, Numbers, in_pieces
+from ...problem.errors import InputError
+from ...problem.estimate import Estimate
+from ...problem.units import Scaled
+from ..data.panels import fit_many
+from ..data.wall_data import WallData, wall_data
+from ..extrapolation import Rungs
+from ..harmonics import COSINE, Harmonics, from_phasors, half_range_moments
+from .condition import Condition, Equations, Field, Nodes, Schedule
+
+INTERIOR = tuple(range(3, 20))  # the powers of h in amplitudes, fluxes and values away from the wall
+ON_WALL = (1.5, 2.5, *np.arange(3, 12, 0.5))
+
+FEW_WAVES = 12
+CUTS_FOR_FEW_WAVES = (31, 47, 63, 79, 95, 127, 159, 191)  # twelve digits
+CUTS_FOR_MANY_WAVES = (15, 23, 31, 39, 47, 63)
+CUTS_ON_CURVES = (7, 9, 11, 15, 19, 23, 31, 39, 47)
+
+
+class InflowEquations(Equations):
+    def rows(self, f: Numbers) -> Numbers:
+        return half_range_moments(Harmonics.of(f)) @ f
+
+    def profiles(self, f: Numbers) -> dict[str, Numbers]:
+        return {"wall_flux": np.pi * f[:, COSINE]}
+
+
+class InflowCondition(Condition):
+    short_waves_escape = True
+
+    def __init__(self, problem: Scaled) -> None:
+        self.problem = problem
+        self.cuts = CUTS_FOR_FEW_WAVES if problem.shape.is_separable else CUTS_ON_CURVES
+        self.data = inflow_data(problem, max(self.cuts))
+
+    def schedule(self, tolerance: float) -> Schedule:
+        resolved = self.data.resolved
+        affordable = resolved is not None and (tolerance < 1e-8 or self.data.waves(np.inf).k.size <= FEW_WAVES)
+        return Schedule(self.cuts, INTERIOR, field_cuts=None if affordable else CUTS_FOR_MANY_WAVES, first_count=4)
+
+    def on(self, nodes: Nodes) -> Equations:
+        return InflowEquations()
+
+    def limit_of_field(self, field: Field, rungs: Rungs) -> Estimate:
+        """On the wall the cuts converge by other powers, and within about h² of it not yet by any."""
+        interior = rungs.limit()
+        if field.part == "diffusion":
+            return interior
+        on_wall = rungs._replace(powers=ON_WALL).limit()
+        depth = depth_in_layer(field, rungs)
+        gap = abs(on_wall.value - interior.value) * np.exp(-depth / 2)
+
+        value = np.where(depth == 0, on_wall.value, interior.value)
+        error = np.where(depth == 0, 2 * on_wall.error, interior.error * doubt_near_wall(depth) + 4 * gap)
+        if field.name != "distribution":
+            return Estimate(value, error)
+        # A Fourier series converges slowly, and in waves, beside the kink that f has at grazing.
+        ripple = abs(rungs.values[-3:] - value).max(axis=0) * np.exp(-depth / 500)
+        f = Estimate(value, error + 2 * ripple)
+        return self._with_the_data(field, f) if field.part == "total" else f
+
+    def _with_the_data(self, field: Field, f: Estimate) -> Estimate:
+        """On the wall, what leaves it is known exactly."""
+        foot = field.points.foot
+        for wall in range(self.problem.shape.walls):
+            normal = self.problem.boundary(foot.t, wall).normal
+            phi = np.angle(np.exp(1j * field.points.theta) / normal)
+            given = (foot.distance == 0) & (foot.wall == wall) & (abs(phi) < np.pi / 2)
+            f.value[:, given] = self.problem.inflow(foot.t[given], phi[given], wall)
+            f.error[:, given] = 0
+        return f
+
+
+def depth_in_layer(field: Field, rungs: Rungs) -> Floats:
+    """The distance from the wall in units of 1/N², about the thickness of the thinnest mode."""
+    cut = 1 / rungs.h[-1] - 1
+    depth: Floats = field.points.foot.distance * cut**2
+    return depth
+
+
+def doubt_near_wall(depth: Floats) -> Floats:
+    """The factor by which an error may be larger than the extrapolation shows."""
+    factor: Floats = 1 + 4 * np.exp(-depth / 100)
+    return factor
+
+
+def inflow_data(problem: Scaled, cut: int) -> WallData:
+    """The N moments of g along the wall."""
+    return wall_data(problem, partial(_inflow_moments, problem, cut))
+
+
+def _inflow_moments(problem: Scaled, cut: int, t: Floats, wall: int) -> Floats:
+    pieces = in_pieces(np.arange(t.size), numbers_each=1, budget=512)
+    return np.concatenate([_moments_at(problem, cut, t[piece], wall) for piece in pieces])
+
+
+def _moments_at(problem: Scaled, cut: int, t: Floats, wall: int) -> Floats:
+    """[point, moment]. g may jump in φ, so it is integrated on adaptive panels."""
+    edges = np.linspace(-np.pi / 2, np.pi / 2, 5)
+    emitted = fit_many(
+        lambda point, phi: (problem.inflow(t[point], phi, wall) * np.cos(phi))[..., None], t.size, edges, most=600
+    )
+    if emitted.error > 1e-8 * abs(emitted.series).max():
+        raise InputError("inflow is too rough in phi to integrate: it may have a few jumps, but must be bounded")
+    phasors = emitted.transform(np.arange(0.0, cut, 2))[..., 0]
+    return from_phasors(list(phasors.T)).T

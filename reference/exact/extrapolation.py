@@ -1,0 +1,68 @@
+"""Richardson extrapolation to h = 1/(N + 1) = 0, with an error estimate."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..problem.estimate import Estimate
+
+SAFETY = 2  # an error is this many times the disagreement that shows it
+
+Powers = Sequence[float]  # of h, in the error of one level
+
+
+def step_of(cuts: Sequence[int]) -> Floats:
+    return np.array([1 / (cut + 1) for cut in cuts])
+
+
+def weights(h: Floats, powers: Powers) -> Floats:
+    """The combination of the levels that cancels as many of the powers as it can."""
+    exponents = np.array([0, *powers[: h.size - 1]])
+    terms = (h / h[0]) ** exponents[:, None]
+    return np.linalg.solve(terms, np.eye(h.size)[0])
+
+
+class Rungs(NamedTuple):
+    """One measurement, made on every level of a ladder."""
+
+    h: Floats
+    values: Floats  # [level, …]
+    powers: Powers
+    noise: float  # the rounding error of each value
+    node_change: Floats  # when the resolution along the wall is lowered
+
+    def limit(self) -> Estimate:
+        """Each entry takes the order with the least error.
+
+        So one that does not follow the powers (very near a wall, or for rough data) falls back to a low order.
+        """
+        value = self.values[-1]
+        error = np.full(value.shape, self.noise if self.h.size == 1 else np.inf)
+        for first in range(self.h.size - 3, -1, -1):
+            candidate = self._from_level(first)
+            value = np.where(candidate.error < error, candidate.value, value)
+            error = np.minimum(candidate.error, error)
+        return Estimate(value, error + SAFETY * self.node_change)
+
+    def _from_level(self, first: int) -> Estimate:
+        """The extrapolant from that level and all finer ones, held against its rivals."""
+        stop = self.h.size
+        value = self._extrapolant(first, stop)
+        without_finest = self._extrapolant(first, stop - 1)
+        rivals = [without_finest, self._extrapolant(first + 1, stop)]
+        if first > 0:
+            rivals.append(self._extrapolant(first - 1, stop - 1))
+        disagreement = abs(np.array(rivals) - value).max(axis=0)
+
+        # Rivals can agree by accident, so the error may shrink only so fast from one level to the next.
+        fastest_gain = 4 if self.powers[0] < 3 else 16
+        previous = abs(without_finest - self._extrapolant(first, stop - 2))
+        disagreement = np.maximum(disagreement, previous / fastest_gain)
+
+        rounding = self.noise * abs(weights(self.h[first:], self.powers)).sum()
+        return Estimate(value, SAFETY * disagreement + rounding)
+
+    def _extrapolant(self, first: int, stop: int) -> Floats:
+        return np.tensordot(weights(self.h[first:stop], self.powers), self.values[first:stop], 1)

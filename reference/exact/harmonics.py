@@ -1,0 +1,95 @@
+"""f on a wall is a vector of the coefficients of 1, cos φ, sin φ, …, cos Nφ, sin Nφ. This file owns that order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Complexes, Flags, Floats, Integers, Numbers
+
+CONSTANT, COSINE = 0, 1  # the density is 2π f[CONSTANT], and the normal flux π f[COSINE]
+
+
+@dataclass(frozen=True)
+class Harmonics:
+    cut: int
+
+    @staticmethod
+    def of(f: Numbers) -> "Harmonics":
+        """Those of an array [node, harmonic, mode]."""
+        return Harmonics(f.shape[1] // 2)
+
+    @property
+    def count(self) -> int:
+        return 2 * self.cut + 1
+
+    @property
+    def m(self) -> Integers:
+        return (np.arange(self.count) + 1) // 2
+
+    @property
+    def is_sine(self) -> Flags:
+        index = np.arange(self.count)
+        sine: Flags = (index % 2 == 0) & (index > 0)
+        return sine
+
+    @property
+    def is_even(self) -> Flags:
+        """Unchanged when the heading is reversed. An odd cut N has N such harmonics: 1, cos 2φ, sin 2φ, …"""
+        even: Flags = self.m % 2 == 0
+        return even
+
+    def __call__(self, phi: Floats) -> Floats:
+        """[harmonic, angle]."""
+        angle = np.outer(self.m, phi)
+        values: Floats = np.where(self.is_sine[:, None], np.sin(angle), np.cos(angle))
+        return values
+
+
+@lru_cache(maxsize=64)
+def half_range_moments(harmonics: Harmonics) -> Floats:
+    """∫ test × harmonic × cos φ dφ over the headings that leave the wall. The tests are the even harmonics.
+
+    Quadrature would err by 1e-13, which extrapolation magnifies. So use 2 cos jφ cos mφ = cos (j − m)φ + cos (j + m)φ,
+    and the same for sines with a minus. A sine times a cosine is odd, and gives nothing.
+    """
+    m = harmonics.m
+    j = m[harmonics.is_even, None]
+    alike = harmonics.is_sine[harmonics.is_even, None] == harmonics.is_sine
+    sign = np.where(harmonics.is_sine, -1, 1)
+    moments: Floats = alike * (_moment_of_cosine(j - m) + sign * _moment_of_cosine(j + m)) / 2
+    return moments
+
+
+def _moment_of_cosine(n: Integers) -> Floats:
+    """∫ cos nφ cos φ dφ over −π/2…π/2, where NumPy's sinc x is sin πx / πx."""
+    moment: Floats = np.pi / 2 * (np.sinc((n - 1) / 2) + np.sinc((n + 1) / 2))
+    return moment
+
+
+def from_exponentials(f: Numbers) -> Complexes:
+    """From the coefficients of e^{imφ} for m = −N…N, on the second axis."""
+    cut = f.shape[1] // 2
+    up = f[:, cut + 1 :]
+    down = f[:, cut - 1 :: -1]
+    coefficients = np.empty(f.shape, complex)
+    coefficients[:, CONSTANT] = f[:, cut]
+    coefficients[:, 1::2] = up + down
+    coefficients[:, 2::2] = 1j * (up - down)
+    return coefficients
+
+
+def to_phasors(f: Floats) -> Complexes:
+    """The h_m for m = 0…N, on the last axis, with which a real f is Re Σ h_m e^{imφ}."""
+    return np.concatenate([f[..., :1], f[..., 1::2] - 1j * f[..., 2::2]], axis=-1)
+
+
+def from_phasors(h: Sequence[Numbers]) -> Floats:
+    """The reverse, on the first axis."""
+    f = np.empty((2 * len(h) - 1, *h[0].shape))
+    f[CONSTANT] = h[0].real
+    for m in range(1, len(h)):
+        f[2 * m - 1] = h[m].real
+        f[2 * m] = -h[m].imag
+    return f

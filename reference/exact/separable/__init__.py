@@ -1,0 +1,1 @@
+"""Planes and circles, where each wave along the wall is a problem of its own, with modes in closed form."""

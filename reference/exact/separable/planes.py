@@ -1,0 +1,54 @@
+"""The modes beside a plane (section V) and in a channel (section III), for the wave e^{iky}. The paper's μ is −k."""
+
+import numpy as np
+from scipy.special import gammaln, xlogy
+
+from ...problem.shapes import Shape
+from ...problem.units import Scaled
+from .geometry import Separable
+from .modes import Modes, Request, gap_between_walls
+
+
+class PlaneModes:
+    def __init__(self, problem: Scaled, request: Request) -> None:
+        self.gap = gap_between_walls(problem)
+        self.m = request.m
+        self.x = request.d[:, None]
+        self.r = request.layer.r
+        self.phase, self.size = request.layer.coefficients(request.m)
+
+    def __call__(self, k: float) -> Modes:
+        blocks = [self.diffusion(k), self.layer(k)]
+        if self.gap is not None:  # a channel has only k = 0
+            blocks += [self.gradient(), self.second_layer(self.gap)]
+        return Modes.join(blocks)
+
+    def diffusion(self, k: float) -> Modes:
+        """The J0 mode (30), whose series has f_−m = k^m e^{−kx}/(m!)²."""
+        order = abs(self.m)
+        size = xlogy(order, k) - 2 * gammaln(order + 1) - k * self.x
+        return Modes.one(np.where(self.m <= 0, 1.0, 0.0), size)
+
+    def layer(self, k: float) -> Modes:
+        """f_m = c[m] exp(−m asinh(k/r) − λx), with λ² = r² + k²: equations (27) and (33)."""
+        shift = self.m[:, None] * np.arcsinh(k / self.r)
+        decay = np.hypot(self.r, k) * self.x
+        return Modes(self.phase, self.size - shift - decay[:, None])
+
+    def gradient(self) -> Modes:
+        """x − cos θ, of equation (10)."""
+        phase = np.select([self.m == 0, abs(self.m) == 1], [1.0, -1.0])
+        with np.errstate(divide="ignore"):
+            return Modes.one(phase, np.log(np.where(self.m == 0, self.x, 0.5)))
+
+    def second_layer(self, gap: float) -> Modes:
+        """Θ_−k, which is Θ_k turned by π, and decays from the other wall."""
+        decay = self.r * (gap - self.x)
+        return Modes(self.phase * (-1.0) ** self.m[:, None], self.size - decay[:, None])
+
+
+class Planes(Separable):
+    family = PlaneModes
+
+    def suits(self, shape: Shape) -> bool:
+        return shape.is_separable and shape.is_flat

@@ -1,0 +1,65 @@
+"""The result of the exact method or of an approximation: limits without units, scaled back to the user's."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Floats
+from ..problem.errors import warn
+from ..problem.estimate import Estimate
+from ..problem.result import QUANTITIES, Points, Result
+from .conditions.condition import Condition, Field
+from .data.wall_data import Span
+from .fields import Fields
+from .ladder import Ladders
+from .quantities import Quantities
+
+FIELD_ROUNDING = 6e-14  # from summing the modes at a point, relative to the density's scale
+
+
+class Solution(Result):
+    """With a `tolerance`, a field or profile that misses it gives a warning."""
+
+    def __init__(
+        self,
+        method: str,
+        condition: Condition,
+        ladders: Ladders,
+        quantities: Quantities,
+        tolerance: float | None = None,
+    ) -> None:
+        super().__init__(condition.problem.original, method)
+        self._scaled = condition.problem
+        self._condition = condition
+        self._ladders = ladders
+        self._quantities = quantities
+        self._tolerance = tolerance
+        for name in quantities.limits.keys() & QUANTITIES:
+            setattr(self, name, self._scaled.scale_back(name, quantities.limits[name]))
+
+    @cached_property
+    def _fields(self) -> Fields:
+        noise = self._quantities.noise + FIELD_ROUNDING * self._quantities.scale
+        return Fields(self._condition, self._ladders.for_fields(), noise)
+
+    def _field(self, name: str, points: Points, part: str) -> Estimate:
+        found = self._fields.field(Field(name, self._scaled.points(points), part))
+        return self._checked_and_scaled_back(name, found)
+
+    def _profile(self, name: str, t: Floats, wall: int) -> Estimate:
+        found = self._fields.profile(name, t / self._scaled.unit_of_t, wall)
+        return self._checked_and_scaled_back(name, found)
+
+    def _checked_and_scaled_back(self, name: str, found: Estimate) -> Estimate:
+        worst = np.max(found.error, where=np.isfinite(found.value), initial=0) / self._quantities.scale
+        if self._tolerance is not None and worst > self._tolerance:
+            warn(f"{name} misses the tolerance {self._tolerance:g} at some points: see its `error`")
+        return self._scaled.scale_back(name, found)
+
+
+def span_of_data(result: Result) -> Span:
+    """Where along an open plane a result's data vary, in the user's units."""
+    if not isinstance(result, Solution):
+        return Span(0.0, 0.0)
+    centre, half_width = result._condition.data.span
+    return Span(centre * result._scaled.unit_of_t, half_width * result._scaled.unit_of_t)

@@ -1,0 +1,126 @@
+"""Bodies with fluid all round them."""
+
+from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import KDTree
+
+from ..arrays import Complexes, Floats, cross, even_angles, xy
+from .errors import InputError, finite, positive
+from .shapes import Boundary, Foot, Shape
+
+Trace = tuple[Complexes, Complexes, Complexes]  # z(t), z′(t) and z″(t)
+
+SEARCH_POINTS = 4096  # on the wall, from the nearest of which Newton's method starts
+
+
+@dataclass(frozen=True)
+class Obstacle(Shape):
+    """A body with fluid all round it, moved to `centre` and turned counter-clockwise by `angle`.
+
+    A new smooth obstacle is a frozen dataclass that defines `trace`.
+    """
+
+    _: KW_ONLY
+    centre: tuple[float, float] = (0.0, 0.0)
+    angle: float = 0.0
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if "_trace" in vars(cls):  # an alias
+            type.__setattr__(cls, "trace", vars(cls)["_trace"])
+
+    def __post_init__(self) -> None:
+        if np.shape(self.centre) != (2,):
+            raise InputError(f"centre must be two numbers [x, y], not {self.centre!r}")
+        object.__setattr__(self, "centre", tuple(finite("centre", c) for c in self.centre))
+        finite("angle", self.angle)
+
+    def trace(self, t: Floats) -> Trace:
+        """z(t), z′(t) and z″(t) in the body's own frame, counter-clockwise with period 2π."""
+        raise NotImplementedError
+
+    @property
+    def origin(self) -> complex:
+        return complex(*self.centre)
+
+    def boundary(self, t: ArrayLike, wall: int = 0) -> Boundary:
+        z, dz, ddz = self.trace(np.asarray(t, float))
+        turn = np.exp(1j * self.angle)
+        speed = abs(dz)
+        return Boundary(
+            point=self.origin + turn * z,
+            normal=-1j * turn * dz / speed,
+            curvature=cross(dz, ddz) / speed**3,
+            speed=speed,
+        )
+
+    def unspread(self, t: Floats) -> Floats:
+        t = t % (2 * np.pi)
+        grid = np.linspace(-np.pi, 3 * np.pi, 1025)
+        u: Floats = np.interp(t, self.spread(grid)[0], grid)
+        for _ in range(3):  # Newton
+            found, dt_du = self.spread(u)
+            u = u - (found - t) / dt_du
+        return u
+
+    def nearest(self, z: Complexes) -> Foot:
+        spacing = 2 * np.pi / SEARCH_POINTS
+        _, index = self._search_tree.query(xy(z))
+        t = spacing * index
+        for _ in range(5):  # Newton, kept within reach of the sampled minimum
+            wall = self.boundary(t)
+            offset = (z - wall.point) / wall.normal  # off the wall + i along it
+            stretch = np.maximum(1 + wall.curvature * offset.real, 1e-9)
+            t = t + np.clip(offset.imag / (stretch * wall.speed), -spacing, spacing)
+        wall = self.boundary(t)
+        offset = (z - wall.point) / wall.normal
+        return Foot(np.copysign(abs(offset), offset.real), t % (2 * np.pi), np.zeros(z.shape, int))
+
+    @cached_property
+    def _search_tree(self) -> KDTree:
+        points = self.boundary(even_angles(SEARCH_POINTS)).point
+        # Plain median splits are slow for queries far from a curve.
+        return KDTree(xy(points), leafsize=64, balanced_tree=False, compact_nodes=False)
+
+
+@dataclass(frozen=True)
+class Circle(Obstacle):
+    """A disk (section VI), with t the polar angle."""
+
+    radius: float
+    is_separable: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        positive("radius", self.radius)
+
+    def trace(self, t: Floats) -> Trace:
+        z = self.radius * np.exp(1j * t)
+        return z, 1j * z, -z
+
+    def nearest(self, z: Complexes) -> Foot:
+        z = z - self.origin
+        t = (np.angle(z) - self.angle) % (2 * np.pi)
+        return Foot(abs(z) - self.radius, t, np.zeros(z.shape, int))
+
+
+@dataclass(frozen=True)
+class Ellipse(Obstacle):
+    """The curve (a cos t, b sin t), so that t is the η of section VII."""
+
+    a: float
+    b: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        positive("semi_axes (a)", self.a)
+        positive("semi_axes (b)", self.b)
+
+    def trace(self, t: Floats) -> Trace:
+        z = self.a * np.cos(t) + 1j * self.b * np.sin(t)
+        dz = -self.a * np.sin(t) + 1j * self.b * np.cos(t)
+        return z, dz, -z

@@ -1,0 +1,69 @@
+"""A problem: particles, a shape, and what its walls do."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from ..arrays import Floats
+from .errors import InputError, positive
+from .functions import evaluate
+from .obstacles import Circle
+from .shapes import Shape
+from .walls import Inflow, Ratchet, Wall
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Ideal active Brownian particles, equations (1) and (2), beside the walls of a shape. Any consistent units do."""
+
+    shape: Shape
+    wall: Wall
+    _: KW_ONLY
+    speed: float = 1.0
+    rotational_diffusion: float = 1.0
+    translational_diffusion: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.shape, Shape) or not isinstance(self.wall, Wall):
+            raise InputError("a Problem takes a shape and then a wall, as in Problem(Circle(2), Hard())")
+        positive("speed", self.speed)
+        positive("rotational_diffusion", self.rotational_diffusion)
+        positive("translational_diffusion", self.translational_diffusion, or_zero=True)
+        if isinstance(self.wall, Inflow):
+            self._check_inflow(entries=len(self.wall.inflow))
+        if isinstance(self.wall, Ratchet) and not isinstance(self.shape, Circle):
+            raise InputError(f"the ratchet wall is defined only on a circle, not on the {self.shape.kind}")
+
+    @property
+    def persistence_length(self) -> float:
+        """ℓ = v0/Dr."""
+        return self.speed / self.rotational_diffusion
+
+    @property
+    def diffusivity(self) -> float:
+        """D = v0²/(2Dr) + Dt."""
+        return self.speed * self.persistence_length / 2 + self.translational_diffusion
+
+    def inflow(self, t: Floats, phi: Floats, wall: int = 0) -> Floats:
+        """g(t, φ) on an inflow wall."""
+        if not isinstance(self.wall, Inflow):
+            raise InputError(f"a {self.wall.kind} wall has no inflow")
+        entries = self.wall.inflow
+        g = entries[wall] if len(entries) > 1 else entries[0]
+        return evaluate("inflow", g, self.shape, wall, t, phi)
+
+    def _check_inflow(self, entries: int) -> None:
+        if self.translational_diffusion:
+            raise InputError(
+                "translational_diffusion must be 0 with an inflow wall: half-range data do not close a "
+                "second-order equation. Set it to 0, or use a closed wall"
+            )
+        if entries not in (1, self.shape.walls):
+            raise InputError(f"inflow has {entries} entries, but the {self.shape.kind} has {self.shape.walls} wall(s)")
+        if self.shape.period_of_t == 0 and any(map(self._inflow_varies_along, range(self.shape.walls))):
+            raise InputError("inflow in a channel may depend on the heading only, not on t or y")
+
+    def _inflow_varies_along(self, wall: int) -> bool:
+        y = np.array([0, 0.37, -1.9, 23.1])  # with no common period
+        phi = np.linspace(-1.5, 1.5, 31)
+        return bool(np.ptp(self.inflow(y[:, None], phi, wall), axis=0).any())

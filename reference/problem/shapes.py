@@ -1,0 +1,152 @@
+"""Where the walls are: what every shape tells the solvers and kernels, and the three that are not obstacles."""
+
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Complexes, Flags, Floats, Integers
+from .errors import InputError, positive
+
+
+class Boundary(NamedTuple):
+    """A wall at some values of its parameter t."""
+
+    point: Complexes
+    normal: Complexes  # into the fluid
+    curvature: Floats  # positive where the wall bulges into the fluid
+    speed: Floats  # |dz/dt|
+
+
+class Foot(NamedTuple):
+    """The nearest wall point to some points."""
+
+    distance: Floats  # negative outside the fluid
+    t: Floats
+    wall: Integers
+
+    def select(self, chosen: Flags | Integers) -> "Foot":
+        return Foot(self.distance[chosen], self.t[chosen], self.wall[chosen])
+
+
+class Shape:
+    """Solvers and kernels ask a shape for `boundary` and `nearest`, in the laboratory frame."""
+
+    walls: ClassVar[int] = 1
+    is_flat: ClassVar[bool] = False  # then t is a length; otherwise it runs from 0 to 2π
+    is_separable: ClassVar[bool] = False  # its walls are parallel lines, or circles about one centre
+
+    def boundary(self, t: ArrayLike, wall: int = 0) -> Boundary:
+        raise NotImplementedError
+
+    def nearest(self, z: Complexes) -> Foot:
+        raise NotImplementedError
+
+    @property
+    def kind(self) -> str:
+        return type(self).__name__.lower()
+
+    @property
+    def origin(self) -> complex:
+        """The point about which multipoles and torques are taken."""
+        return 0j
+
+    @property
+    def period_of_t(self) -> float:
+        """Of data along the wall: 0 if they must be uniform, and ∞ if they do not repeat."""
+        return 2 * np.pi
+
+    @property
+    def corners(self) -> Floats:
+        """The values of t at which the normal jumps."""
+        return np.empty(0)
+
+    def spread(self, u: Floats) -> tuple[Floats, Floats]:
+        """t(u) and dt/du, such that evenly spaced u resolve the wall with few nodes."""
+        return u, np.ones(u.shape)
+
+    def unspread(self, t: Floats) -> Floats:
+        """u(t)."""
+        return t
+
+
+@dataclass(frozen=True)
+class Plane(Shape):
+    """Fluid in x > 0, with t = y (section V). Without a `period` the inflow must tend to a constant along the wall."""
+
+    period: float | None = None
+    is_flat: ClassVar[bool] = True
+    is_separable: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        if self.period is not None:
+            positive("period", self.period)
+
+    @property
+    def period_of_t(self) -> float:
+        return self.period or np.inf
+
+    def boundary(self, t: ArrayLike, wall: int = 0) -> Boundary:
+        return _straight_wall(t, x=0.0, normal=1)
+
+    def nearest(self, z: Complexes) -> Foot:
+        return Foot(z.real, z.imag, np.zeros(z.shape, int))
+
+
+@dataclass(frozen=True)
+class Channel(Shape):
+    """Fluid in 0 < x < width (section III). Wall 0 is the left one."""
+
+    width: float
+    walls: ClassVar[int] = 2
+    is_flat: ClassVar[bool] = True
+    is_separable: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        positive("width", self.width)
+
+    @property
+    def period_of_t(self) -> float:
+        return 0.0
+
+    def boundary(self, t: ArrayLike, wall: int = 0) -> Boundary:
+        if wall == 0:
+            return _straight_wall(t, x=0.0, normal=1)
+        return _straight_wall(t, x=self.width, normal=-1)
+
+    def nearest(self, z: Complexes) -> Foot:
+        return _nearer_wall(z.real, self.width - z.real, t=z.imag)
+
+
+@dataclass(frozen=True)
+class Annulus(Shape):
+    """Fluid between two circles about the origin (section VI), with t the polar angle. Wall 0 is the inner one."""
+
+    inner: float
+    outer: float
+    walls: ClassVar[int] = 2
+    is_separable: ClassVar[bool] = True
+
+    def __post_init__(self) -> None:
+        if positive("radii (inner)", self.inner) >= positive("radii (outer)", self.outer):
+            raise InputError(f"radii must be [inner, outer] with inner < outer, not [{self.inner}, {self.outer}]")
+
+    def boundary(self, t: ArrayLike, wall: int = 0) -> Boundary:
+        radius, side = (self.inner, 1) if wall == 0 else (self.outer, -1)
+        outward = np.exp(1j * np.asarray(t, float))
+        uniform = np.ones(outward.shape)
+        return Boundary(radius * outward, side * outward, uniform * (side / radius), uniform * radius)
+
+    def nearest(self, z: Complexes) -> Foot:
+        r = abs(z)
+        return _nearer_wall(r - self.inner, self.outer - r, t=np.angle(z) % (2 * np.pi))
+
+
+def _straight_wall(t: ArrayLike, x: float, normal: complex) -> Boundary:
+    y = np.asarray(t, float)
+    return Boundary(x + 1j * y, np.full(y.shape, normal, complex), np.zeros(y.shape), np.ones(y.shape))
+
+
+def _nearer_wall(to_first: Floats, to_second: Floats, t: Floats) -> Foot:
+    return Foot(np.minimum(to_first, to_second), t, np.where(to_second < to_first, 1, 0))

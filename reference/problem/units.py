@@ -1,0 +1,88 @@
+"""The one way into the units ℓ = v0 = 1, in which the steady state obeys û·∇f = ∂²f/∂θ² (4), and the one way back."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Floats
+from .estimate import Estimate
+from .problem import Problem
+from .result import Points
+from .shapes import Boundary, Shape
+
+
+class Dimension(NamedTuple):
+    """Powers of ℓ and v0. Densities are relative to ρ∞ or to the inflow, and so are pure numbers."""
+
+    length: int = 0
+    speed: int = 0
+    summed: bool = False  # along the wall, which adds a length unless the wall is flat and so endless
+
+
+DIMENSIONS = {
+    "far_density": Dimension(),
+    "dipole": Dimension(length=1),
+    "quadrupole": Dimension(length=2),
+    "flux": Dimension(speed=1, summed=True),
+    "wall_count": Dimension(length=1, summed=True),
+    "pressure": Dimension(length=1, speed=1),
+    "force": Dimension(length=2, speed=1),
+    "torque": Dimension(length=3, speed=1),
+    "density": Dimension(),
+    "current": Dimension(speed=1),
+    "distribution": Dimension(),
+    "wall_flux": Dimension(speed=1),
+    "wall_density": Dimension(length=1),
+    "wall_pressure": Dimension(length=1, speed=1),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """A problem as the solvers see it: lengths are in ℓ, and points are taken from the shape's origin."""
+
+    original: Problem
+
+    @property
+    def shape(self) -> Shape:
+        """For its kind, its walls and its spread. Its sizes are the user's, and need `length`."""
+        return self.original.shape
+
+    def length(self, length: float) -> float:
+        return length / self.original.persistence_length
+
+    @property
+    def unit_of_t(self) -> float:
+        return self.original.persistence_length if self.shape.is_flat else 1.0
+
+    def boundary(self, t: ArrayLike, wall: int = 0) -> Boundary:
+        ell = self.original.persistence_length
+        at = self.shape.boundary(np.multiply(t, self.unit_of_t), wall)
+        return Boundary(
+            point=(at.point - self.shape.origin) / ell,
+            normal=at.normal,
+            curvature=at.curvature * ell,
+            speed=at.speed * self.unit_of_t / ell,
+        )
+
+    def boundary_in_u(self, u: Floats, wall: int = 0) -> Boundary:
+        """The same in the variable of the shape's `spread`, so that `speed` is |dz/du|."""
+        t, dt_du = self.shape.spread(u)
+        at = self.boundary(t, wall)
+        return at._replace(speed=at.speed * dt_du)
+
+    def inflow(self, t: Floats, phi: Floats, wall: int) -> Floats:
+        return self.original.inflow(t * self.unit_of_t, phi, wall)
+
+    def points(self, points: Points) -> Points:
+        ell = self.original.persistence_length
+        foot = points.foot._replace(distance=points.foot.distance / ell, t=points.foot.t / self.unit_of_t)
+        return Points((points.z - self.shape.origin) / ell, foot, points.theta)
+
+    def scale_back(self, name: str, estimate: Estimate) -> Estimate:
+        dimension = DIMENSIONS[name]
+        lengths = dimension.length + (1 if dimension.summed and not self.shape.is_flat else 0)
+        unit = self.original.persistence_length**lengths * self.original.speed**dimension.speed
+        return Estimate(estimate.value * unit, estimate.error * unit)

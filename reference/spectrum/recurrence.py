@@ -1,0 +1,83 @@
+"""The recurrence for the layer's modes, cut at |m| ≤ N.
+
+Put Θ = Σ c[m] e^{imθ} into Θ″ + r cos θ Θ = 0, equations (8) and (26):
+
+    (r/2) (c[m−1] + c[m+1]) = m² c[m].
+
+The modes with odd k are sine series, with c[0] = 0. Those with even k are cosine series, with c[1] = 0 and c[2] = −c[0].
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import eigvalsh_tridiagonal
+
+from ..arrays import Complexes, Flags, Floats, Integers
+
+
+class Layer(NamedTuple):
+    """The decaying modes of the cut system. Mode k has the rate r[k], and c[m] = phase[m + N, k] exp(size[m + N, k]).
+
+    The tail of c falls factorially and is later multiplied by growing factors, so its size is kept as a logarithm.
+    """
+
+    cut: int
+    r: Floats
+    phase: Complexes
+    size: Floats
+
+    def coefficients(self, m: Integers) -> tuple[Complexes, Floats]:
+        """The phase and size of c[m] as [m, mode]. Beyond the cut they are 0 and −∞."""
+        row = np.clip(m, -self.cut, self.cut) + self.cut
+        phase = np.where(abs(m[:, None]) <= self.cut, self.phase[row], 0)
+        return phase, np.where(phase != 0, self.size[row], -np.inf)
+
+
+def rates(cut: int, sine: bool, first: int, last: int) -> Floats:
+    """The positive r of one parity, from the `first` to the `last`, counting from 0.
+
+    In terms of m c[m], the recurrence makes 1/r an eigenvalue of a symmetric tridiagonal matrix.
+    """
+    m = np.arange(1 if sine else 2, cut, dtype=float)
+    off_diagonal = 1 / (2 * m * (m + 1))
+    wanted = (m.size - last, m.size - first)
+    # Bisection finds the small eigenvalues of this graded matrix to full relative accuracy.
+    inverse: Floats = eigvalsh_tridiagonal(
+        np.zeros(m.size + 1), off_diagonal, select="i", select_range=wanted, tol=1e-300
+    )
+    return 1 / inverse[::-1]
+
+
+@lru_cache(maxsize=64)
+def layer(cut: int) -> Layer:
+    """The N − 1 modes of an odd cut N, in the order k = 1, 2, … They are real, and normalised as in equation (32)."""
+    sine = np.arange(cut - 1) % 2 == 0
+    r = np.empty(cut - 1)
+    if cut > 1:
+        r[sine] = rates(cut, True, 0, cut // 2 - 1)
+        r[~sine] = rates(cut, False, 0, cut // 2 - 1)
+
+    ratio = _ratios(cut, r, sine)
+    size = np.cumsum(np.log(abs(ratio)), axis=0)
+    sign = np.cumprod(np.sign(ratio), axis=0)
+    sign[0, sine] = 0
+    sign[1, ~sine] = 0
+
+    m = np.arange(cut + 1)[:, None]
+    norm = 4 * np.pi / r * np.sum((m * sign) ** 2 * np.exp(2 * size), axis=0)  # ∫ Θ² cos θ dθ = ∫ Θ′² dθ / r
+    size -= np.log(norm) / 2
+    phase = sign * np.where(sine, -1j, 1)
+    # A real mode has c[−m] = c[m]*.
+    return Layer(cut, r, np.vstack([phase[:0:-1].conj(), phase]), np.vstack([size[:0:-1], size]))
+
+
+def _ratios(cut: int, r: Floats, sine: Flags) -> Floats:
+    """c[m]/c[m−1] for m = 0…N, by backward recurrence, in which the tail is stable. A zero of c is stepped over."""
+    ratio = np.zeros((cut + 2, r.size))
+    for m in range(cut, 1, -1):
+        inverse = 2 * m * m / r - ratio[m + 1]
+        ratio[m] = 1 / np.where(inverse == 0, 1e-100, inverse)
+    ratio[:2] = 1
+    ratio[2, ~sine] = -1
+    return ratio[:-1]
