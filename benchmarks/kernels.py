@@ -7,24 +7,29 @@ import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
 import gpu
-from gpu._cuda_check import hindrance
+from gpu.kernels.cuda.check import hindrance
 
 from . import baselines
 from .workloads import STAGES, WORKLOADS, Run, seconds, stage
 
 
 class WorkloadW:
-    params, param_names, unit = list(baselines.BASELINES), ["baseline"], "times the baseline"
+    params = list(baselines.BASELINES)
+    param_names = ["baseline"]
+    unit = "times the baseline"
 
     def setup(self, name: str) -> None:
-        self.baseline, self.run = baselines.BASELINES[name](), Run("W")
+        self.baseline = baselines.BASELINES[name]()
+        self.run = Run("W")
 
     def track_speedup(self, _: str) -> float:
         return baselines.speedup(lambda: self.run.rate() / 1e-3, self.baseline)
 
 
 class Rates:
-    params, param_names, unit = ["ours", *baselines.BASELINES], ["code"], "million steps/s"
+    params = ["ours", *baselines.BASELINES]
+    param_names = ["code"]
+    unit = "million steps/s"
 
     def setup(self, name: str) -> None:
         self.rate = (lambda: Run("W").rate() / 1e-3) if name == "ours" else baselines.BASELINES[name]()
@@ -39,14 +44,17 @@ class TimeToAccuracy:
     unit = "times the baseline"
 
     def setup(self) -> None:
-        self.baseline, self.run = baselines.plain_cpp("ellipse"), Run("hard ellipse")
+        self.baseline = baselines.plain_cpp("ellipse")
+        self.run = Run("hard ellipse")
 
     def track_speedup(self) -> float:
         return baselines.speedup(self.run.rate, lambda: self.baseline() * baselines.ELLIPSE_STEP)
 
 
 class Threads:
-    params, param_names, unit = [2, 4, 16], ["threads"], "times one thread"
+    params = [2, 4, 16]
+    param_names = ["threads"]
+    unit = "times one thread"
 
     def setup(self, threads: int) -> None:
         if threads > (os.cpu_count() or 1):
@@ -63,7 +71,8 @@ class Threads:
 
 
 class Stages:
-    params, param_names = STAGES, ["stage"]
+    params = STAGES
+    param_names = ["stage"]
 
     def setup(self, name: str) -> None:
         self.call = stage(name)
@@ -73,15 +82,18 @@ class Stages:
 
 
 class Tallies:
-    params, param_names, unit = ["W", "hard ellipse"], ["workload"], "times the cost without"
+    params = ["W", "hard ellipse"]
+    param_names = ["workload"]
+    unit = "times the cost without"
 
     def track_cost(self, name: str) -> float:
         run = Run(name)
-        return baselines.speedup(lambda: run.work / seconds(lambda: run.device.advance(-run.model.ticks, 0)), run.rate)
+        return baselines.speedup(lambda: run.work / seconds(run.without_tallies), run.rate)
 
 
 class Workloads:
-    params, param_names = list(WORKLOADS), ["workload"]
+    params = list(WORKLOADS)
+    param_names = ["workload"]
 
     def setup(self, name: str) -> None:
         self.run = Run(name)
@@ -91,21 +103,26 @@ class Workloads:
 
 
 class TenTimes:
-    params, param_names, unit = ["particles", "cells", "points"], ["ten times the"], "times the cost of a particle-time"
+    params = ["particles", "cells", "points"]
+    param_names = ["ten times the"]
+    unit = "times the cost of a particle-time"
 
     def track_cost(self, what: str) -> float:
         return baselines.speedup(Run("egg").rate, Run(f"egg, 10 x {what}").rate)
 
 
 class Memory:
-    params, param_names = [100, 1000], ["time"]
+    params = [100, 1000]
+    param_names = ["time"]
 
     def peakmem_sample(self, time: float) -> None:
-        gpu.sample(WORKLOADS["hard ellipse"][0], time=time, device="cpu")
+        gpu.sample(WORKLOADS["hard ellipse"].problem, time=time, device="cpu")
 
 
 class FirstCall:
-    params, param_names, unit = ["compiling", "cached"], ["kernel"], "seconds"
+    params = ["compiling", "cached"]
+    param_names = ["kernel"]
+    unit = "seconds"
 
     def track_first_call(self, kernel: str) -> float:
         code = "import gpu, reference as r; gpu.sample(r.Problem(r.Circle(1), r.Hard()), time=1, particles=64, device='cpu')"
@@ -118,7 +135,9 @@ class FirstCall:
 
 
 class Startup:
-    params, param_names, unit = ["--help", "--version"], ["option"], "times importing scipy.linalg and scipy.special"
+    params = ["--help", "--version"]
+    param_names = ["option"]
+    unit = "times importing scipy.linalg and scipy.special"
 
     def track_startup(self, option: str) -> float:
         def python(*arguments: str) -> float:
@@ -128,7 +147,9 @@ class Startup:
 
 
 class Cuda:
-    params, param_names, unit = ["W", "hard ellipse", "soft", "inflow"], ["workload"], "times one CPU thread"
+    params = ["W", "hard ellipse", "soft", "inflow"]
+    param_names = ["workload"]
+    unit = "times one CPU thread"
 
     def setup(self, _: str) -> None:
         if found := hindrance():
@@ -152,8 +173,10 @@ class Dask:
         self.client.close()
 
     def track_overhead(self) -> float:
-        def run(time: float, **where: object) -> float:
-            return seconds(lambda: gpu.sample(WORKLOADS["hard ellipse"][0], time=time, device="cpu", **where), 1)  # type: ignore[arg-type]
+        def sample(time: float, threads: int | None = None) -> None:
+            scheduler = None if threads else self.client
+            gpu.sample(WORKLOADS["hard ellipse"].problem, time=time, device="cpu", threads=threads, scheduler=scheduler)
 
-        run(1, scheduler=self.client), run(1)  # load the kernels
-        return run(15_000, scheduler=self.client) / run(15_000, threads=2)
+        sample(1)  # these two load the kernels
+        sample(1, threads=2)
+        return seconds(lambda: sample(15_000), 1) / seconds(lambda: sample(15_000, threads=2), 1)

@@ -1,14 +1,13 @@
 """asv benchmarks of the exact solver."""
 
 import time
-from typing import Any
 
 import numpy as np
 
 import gpu
 import reference
 from reference import Annulus, Ellipse, Hard, Inflow, Plane, Problem, solve
-from verification import _fem
+from verification.suite import finite_elements
 
 from .workloads import egg, seconds
 
@@ -21,7 +20,12 @@ PROBLEMS = {
 
 
 class Solve:
-    params, param_names, number, repeat, rounds, warmup_time = list(PROBLEMS), ["problem"], 1, 1, 1, 0
+    params = list(PROBLEMS)
+    param_names = ["problem"]
+    number = 1
+    repeat = 1
+    rounds = 1
+    warmup_time = 0
 
     def time_solve(self, name: str) -> None:
         solve(*PROBLEMS[name])
@@ -31,10 +35,14 @@ class Solve:
 
 
 class Fields:
-    number, repeat, rounds, warmup_time = 1, 1, 1, 0
+    number = 1
+    repeat = 1
+    rounds = 1
+    warmup_time = 0
 
     def setup(self) -> None:
-        self.exact, self.x = solve(PROBLEMS["5 x 20 ellipse"][0]), np.linspace(-30, 30, 200)
+        self.exact = solve(PROBLEMS["5 x 20 ellipse"][0])
+        self.x = np.linspace(-30, 30, 200)
 
     def time_density_on_a_grid(self) -> None:
         self.exact.density(self.x, self.x[:, None])
@@ -46,7 +54,9 @@ class Fields:
 class FiniteElements:
     """Time to a density good to 1e-3, further than ℓ/2 from the wall. Only the first mesh that is good is timed."""
 
-    params, param_names, unit = ["annulus", "ellipse"], ["shape"], "times faster"
+    params = ["annulus", "ellipse"]
+    param_names = ["shape"]
+    unit = "times faster"
 
     def track_speedup(self, name: str) -> float:
         problem = PROBLEMS["5 x 20 ellipse"][0]
@@ -58,26 +68,38 @@ class FiniteElements:
         for size in (2, 3, 4, 5, 6, 7, 8):
             began = time.perf_counter()
             rings = 4 * size
-            grid = _fem.annulus(1, 5, rings, rings) if name == "annulus" else _fem.ellipse(5, 20, rings, 2 * rings)
-            found = _fem.solve(grid, inflow, order=size + size % 2)
+            grid = (
+                finite_elements.annulus(1, 5, rings, rings)
+                if name == "annulus"
+                else finite_elements.ellipse(5, 20, rings, 2 * rings)
+            )
+            found = finite_elements.solve(grid, inflow, order=size + size % 2)
             cost = time.perf_counter() - began
             away = problem.shape.nearest(found.z).distance > 0.5
-            z, density = found.z[away], found.density[away]
+            z = found.z[away]
+            density = found.density[away]
             if abs(density / truth.density(z.real, z.imag) - 1).max() < 1e-3:
-                z = z[:: 1 + z.size // 200]
-                return cost / seconds(lambda: solve(problem).density(z.real, z.imag), 2)  # noqa: B023
-        return np.nan
+                break
+        else:
+            return np.nan
+        some = z[:: 1 + z.size // 200]
+        return cost / seconds(lambda: solve(problem).density(some.real, some.imag), 2)
 
 
 class EggForce:
     """Time to 1% in the force. The sampler's is extrapolated from its standard error."""
 
-    params, param_names, unit = ["solve", "sample"], ["method"], "seconds"
+    params = ["solve", "sample"]
+    param_names = ["method"]
+    unit = "seconds"
 
     def track_time_to_one_percent(self, method: str) -> float:
-        problem, found = PROBLEMS["hard egg"][0], list[Any]()
+        problem, _ = PROBLEMS["hard egg"]
         if method == "solve":
             return seconds(lambda: solve(problem, 0.01), 1)
-        gpu.sample(problem, time=1, particles=64, device="cpu")
-        cost = seconds(lambda: found.append(gpu.sample(problem, time=3000, device="cpu")), 1)
-        return cost * (found[0].force.error[0] / (0.01 * solve(problem, 0.05).force[0])) ** 2  # type: ignore[index]
+        gpu.sample(problem, time=1, particles=64, device="cpu")  # to load the kernel
+        began = time.perf_counter()
+        sampled = gpu.sample(problem, time=3000, device="cpu").quantities()["force"]
+        cost = time.perf_counter() - began
+        exact = solve(problem, 0.05).quantities()["force"]
+        return cost * (sampled.error[0] / (0.01 * exact.value[0])) ** 2

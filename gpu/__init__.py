@@ -1,12 +1,12 @@
-"""The sampler: numba kernels for the CPU and a CuPy kernel for CUDA."""
+"""The sampler: numba kernels for the CPU and a CuPy kernel for CUDA. `sampler` has its outline."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from ._release import RELEASE
+from .release import RELEASE
 
 if TYPE_CHECKING:
-    from ._sample import Frame, sample
+    from .sampler import Frame, sample
 
 __all__ = ["Frame", "sample"]
 
@@ -17,7 +17,7 @@ def __getattr__(name: str) -> object:
     """Load the sampler on first use. numba takes a second to import, and commands that do not sample skip it."""
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("._sample", __name__), name)
+    return getattr(import_module(".sampler", __name__), name)
 
 
 def __dir__() -> list[str]:

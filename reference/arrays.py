@@ -19,7 +19,7 @@ def xy(z: Complexes | complex) -> Floats:
     return np.stack([z.real, z.imag], axis=-1)
 
 
-def cross(a: Complexes, b: Complexes) -> Floats:
+def cross(a: Complexes | complex, b: Complexes) -> Floats:
     """The cross product of two vectors in the plane."""
     return np.imag(np.conj(a) * b)
 

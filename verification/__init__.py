@@ -4,19 +4,20 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from ._case import Case, read_case
-    from ._compare import Comparison, compare
-    from ._store import load, save
+    from .comparison.compare import compare
+    from .comparison.verdict import Comparison
+    from .files.case import Case, read_case
+    from .files.results import load, save
 
 __all__ = ["Case", "Comparison", "compare", "load", "read_case", "save"]
 
 _HOMES = {
-    "Case": "._case",
-    "read_case": "._case",
-    "Comparison": "._compare",
-    "compare": "._compare",
-    "load": "._store",
-    "save": "._store",
+    "Case": ".files.case",
+    "read_case": ".files.case",
+    "Comparison": ".comparison.verdict",
+    "compare": ".comparison.compare",
+    "load": ".files.results",
+    "save": ".files.results",
 }
 
 

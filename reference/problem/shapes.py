@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Flags, Floats, Integers
 from .errors import InputError, positive
+from .part import Part
 
 
 class Boundary(NamedTuple):
@@ -30,7 +31,7 @@ class Foot(NamedTuple):
         return Foot(self.distance[chosen], self.t[chosen], self.wall[chosen])
 
 
-class Shape:
+class Shape(Part):
     """Solvers and kernels ask a shape for `boundary` and `nearest`, in the laboratory frame."""
 
     walls: ClassVar[int] = 1
@@ -42,10 +43,6 @@ class Shape:
 
     def nearest(self, z: Complexes) -> Foot:
         raise NotImplementedError
-
-    @property
-    def kind(self) -> str:
-        return type(self).__name__.lower()
 
     @property
     def origin(self) -> complex:

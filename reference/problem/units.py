@@ -1,16 +1,18 @@
 """The one way into the units ℓ = v0 = 1, in which the steady state obeys û·∇f = ∂²f/∂θ² (4), and the one way back."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Floats
+from ..arrays import Complexes, Floats
 from .estimate import Estimate
 from .problem import Problem
 from .result import Points
 from .shapes import Boundary, Shape
+
+Length = TypeVar("Length", float, complex, Floats, Complexes)
 
 
 class Dimension(NamedTuple):
@@ -41,17 +43,43 @@ DIMENSIONS = {
 
 @dataclass(frozen=True, eq=False)
 class Scaled:
-    """A problem as the solvers see it: lengths are in ℓ, and points are taken from the shape's origin."""
+    """A problem as the solvers and kernels see it: lengths are in ℓ, times in 1/Dr, and points are taken from `origin`."""
 
     original: Problem
+    about: complex | None = None  # another origin than the shape's own
 
     @property
     def shape(self) -> Shape:
         """For its kind, its walls and its spread. Its sizes are the user's, and need `length`."""
         return self.original.shape
 
-    def length(self, length: float) -> float:
+    @property
+    def origin(self) -> complex:
+        return self.shape.origin if self.about is None else self.about
+
+    @property
+    def thermal(self) -> float:
+        """Dt."""
+        return self.original.translational_diffusion / (self.original.speed * self.original.persistence_length)
+
+    @property
+    def diffusivity(self) -> float:
+        return 0.5 + self.thermal
+
+    def length(self, length: Length) -> Length:
         return length / self.original.persistence_length
+
+    def time(self, time: float) -> float:
+        return time * self.original.rotational_diffusion
+
+    def rate(self, rate: float) -> float:
+        return rate / self.original.rotational_diffusion
+
+    def user_length(self, length: Length) -> Length:
+        return length * self.original.persistence_length
+
+    def user_time(self, time: float) -> float:
+        return float(time / self.original.rotational_diffusion)
 
     @property
     def unit_of_t(self) -> float:
@@ -61,7 +89,7 @@ class Scaled:
         ell = self.original.persistence_length
         at = self.shape.boundary(np.multiply(t, self.unit_of_t), wall)
         return Boundary(
-            point=(at.point - self.shape.origin) / ell,
+            point=(at.point - self.origin) / ell,
             normal=at.normal,
             curvature=at.curvature * ell,
             speed=at.speed * self.unit_of_t / ell,
@@ -79,7 +107,7 @@ class Scaled:
     def points(self, points: Points) -> Points:
         ell = self.original.persistence_length
         foot = points.foot._replace(distance=points.foot.distance / ell, t=points.foot.t / self.unit_of_t)
-        return Points((points.z - self.shape.origin) / ell, foot, points.theta)
+        return Points((points.z - self.origin) / ell, foot, points.theta)
 
     def scale_back(self, name: str, estimate: Estimate) -> Estimate:
         dimension = DIMENSIONS[name]

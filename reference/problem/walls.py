@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 from .errors import finite, positive
 from .functions import Data
+from .part import Part
 
 SOFT_RANGE = 0.1  # the paper's, in ℓ
 
 
-class Wall:
-    @property
-    def kind(self) -> str:
-        return type(self).__name__.lower()
+class Wall(Part):
+    pass
 
 
 @dataclass(frozen=True, init=False)

@@ -1,27 +1,45 @@
-"""The symmetric annulus. Check values are from a prototype."""
+"""The annulus. Check values are from a prototype."""
 
 import numpy as np
 from pytest import approx
 from scipy.special import factorial
 
 from reference import Annulus, Estimate, Inflow, Problem, approximate, solve
-from verification import _fem
-from verification._evidence import BEYOND, CORRECTED, HOLDS, deviation, show
+from verification.suite import finite_elements
+from verification.suite.evidence import BEYOND, CORRECTED, HOLDS, agrees, show
 
-from .common import THETA, costly, density_map, dots, grid, integral, paper, plain_ticks, residual
+from .common import THETA, costly, integral, paper, residual
+from .drawing import density_map, dots, grid, plain_ticks
 
 PAPERS = Problem(Annulus(1, 5), Inflow([1, 2]))
 
 
 def constants(result):
     """a and b of f_d = a + b ln r + …"""
-    a, then = result.density([1, np.e], 0, "diffusion").value / (2 * np.pi)
-    return a, then - a
+    at_one, at_e = result.density([1, np.e], 0, "diffusion").value / (2 * np.pi)
+    return at_one, at_e - at_one
 
 
 def implied_flux(r, density):
     """−2πD dρ/d ln r, for ℓ = v0 = 1."""
     return -np.pi * np.polyfit(np.log(r), density, 1)[0]
+
+
+def misses_of_finite_elements(inner, rng, ax):
+    """Of the flux that the slope implies: in the bulk, and within the layer. The gap and the inflow are drawn."""
+    outer = inner + rng.uniform(6, 20)
+    a, b, c = rng.uniform(-1, 1, 3)
+    inflow = [lambda z, phi: 5 + a * np.sin(phi) + b * phi**2, lambda z, phi: 1 + 0.2 * c * np.exp(phi)]
+    z, density, flux = finite_elements.solve(
+        finite_elements.annulus(inner, outer, rings=20, spokes=10), inflow, order=6
+    )
+    r = abs(z)
+    depth = np.minimum(r - inner, outer - r)
+
+    middle = np.argmax(depth)
+    drop = -np.pi * (density - density[middle]) / flux
+    ax.plot(np.log(r / r[middle]), drop, ".", ms=2, label=f"inner radius {inner:.2g} ℓ")
+    return [abs(implied_flux(r[where], density[where]) / flux - 1) for where in (depth > 2, r < inner + 0.2)]
 
 
 @paper(
@@ -37,41 +55,30 @@ def test_annulus_diffusion_solution_carries_all_the_flux(claim):
     solution or a layer, so either could have found otherwise."""
     by_elements, by_particles = claim.axes(2)
 
-    rng, misses, misses_in_the_layer = np.random.default_rng(0), [], []
-    for inner in np.geomspace(0.5, 50, 12 if claim.full else 4):
-        gap, (a, b, c) = rng.uniform(6, 20), rng.uniform(-1, 1, 3)
-        inflow = [
-            lambda z, phi, a=a, b=b: 5 + a * np.sin(phi) + b * phi**2,
-            lambda z, phi, c=c: 1 + 0.2 * c * np.exp(phi),
-        ]
-        found = _fem.solve(_fem.annulus(inner, inner + gap, rings=20, spokes=10), inflow, order=6)
-        r = abs(found.z)
-        depth = np.minimum(r - inner, inner + gap - r)
-        misses.append(implied_flux(r[depth > 2], found.density[depth > 2]) / found.flux - 1)
-        in_the_layer = r < inner + 0.2
-        misses_in_the_layer.append(implied_flux(r[in_the_layer], found.density[in_the_layer]) / found.flux - 1)
-        scaled = -np.pi * (found.density - found.density[np.argmax(depth)]) / found.flux
-        by_elements.plot(np.log(r / r[np.argmax(depth)]), scaled, ".", ms=2, label=f"inner radius {inner:.2g} ℓ")
+    rng = np.random.default_rng(0)
+    radii = np.geomspace(0.5, 50, 12 if claim.full else 4)
+    in_bulk, in_layer = np.transpose([misses_of_finite_elements(inner, rng, by_elements) for inner in radii])
+    claim.record(f"finite elements, {radii.size} annuli: the two fluxes differ by at most {in_bulk.max():.0e}")
+    assert in_bulk.max() < 2e-4  # the error of this mesh
+    claim.control("the slope within the layer", in_layer.min() < 0.05)
     by_elements.axline((0, 0), slope=1, color="k", lw=0.7)
     by_elements.set(xlabel="ln(r / middle)", ylabel="−2πD Δρ / measured flux", title="finite elements")
-    claim.record(
-        f"finite elements, {len(misses)} annuli: the two fluxes differ by at most {np.max(np.abs(misses)):.0e}"
-    )
-    assert np.max(np.abs(misses)) < 2e-4  # the error of this mesh
-    claim.control("the slope within the layer", np.min(np.abs(misses_in_the_layer)) < 0.05)
 
     inflow = Inflow([lambda t, phi: 2 + np.sin(phi), 0.1])
     problem = Problem(Annulus(1.5, 7.5), inflow, speed=0.6, rotational_diffusion=0.4)
-    sampled, r = claim.sample(problem, seed=9, time=2500, cells=20), np.array([2.55, 6.45])  # 0.7 ℓ from each wall
-    density, per_drop = sampled.density(r, 0), 2 * np.pi * problem.diffusivity / np.log(r[1] / r[0])
+    sampled = claim.sample(problem, seed=9, time=2500, cells=20)
+    near, far = 2.55, 6.45  # 0.7 ℓ from each wall
+    density = sampled.density([near, far], 0)
+    per_drop = 2 * np.pi * problem.diffusivity / np.log(far / near)
     # The two densities are correlated, and the sum of their errors is a bound however they are.
     implied = Estimate(per_drop * (density[0] - density[1]), per_drop * density.error.sum())
     claim.agree("particles: flux implied by the slope", implied, sampled.flux, ceiling=0.01 * sampled.flux.value)
-    claim.control("a diffusivity 5% too high", deviation(Estimate(1.05 * implied, implied.error), sampled.flux) < 4.5)
-    across = np.linspace(1.65, 7.35, 20)
-    dots(by_particles, across / 1.5, sampled.density(across, 0), "particles")
-    line = density[0] - sampled.flux * np.log(across / r[0]) / (2 * np.pi * problem.diffusivity)
-    by_particles.plot(across / 1.5, line, label="slope from the measured flux")
+    claim.control("a diffusivity 5% too high", agrees(Estimate(1.05 * implied, implied.error), sampled.flux))
+
+    r = np.linspace(1.65, 7.35, 20)
+    line = density[0] - sampled.flux * np.log(r / near) / (2 * np.pi * problem.diffusivity)
+    dots(by_particles, r / problem.persistence_length, sampled.density(r, 0), "particles")
+    by_particles.plot(r / problem.persistence_length, line, label="slope from the measured flux")
     by_particles.set(xlabel="r / ℓ", ylabel="density ρ", xscale="log")
     plain_ticks(by_particles, [1, 2, 3, 5])
 
@@ -80,23 +87,27 @@ def test_annulus_diffusion_solution_carries_all_the_flux(claim):
 def test_annulus_series_and_its_constant(claim):
     """The printed series solves the equation, and is the exact solution's diffusion part. Its current gives
     b = −r J_r/π."""
-    exact, r = solve(PAPERS), np.linspace(1, 5, 17)
+    exact = solve(PAPERS)
     a, b = constants(exact)
+    claim.record(f"radii 1 and 5, B = 1 and 2: a = {a:.10f}, b = {b:.10f}, ρ(3) = {show(exact.density(3, 0))}")
+    assert (a, b) == approx((1.3397432325, 0.3728600290), abs=1e-10)
 
     def series(x, y, theta):
-        m, z = np.arange(1, 25)[:, None], complex(x, y)
+        z = complex(x, y)
+        m = np.arange(1, 25)[:, None]
         terms = np.cos(m * (theta - np.angle(z))) / (factorial(m) * m * abs(z) ** m)
         return a + b * (np.log(abs(z)) - terms.sum(axis=0))
 
-    current = integral([series(x, 0, THETA) * np.cos(THETA) for x in r])
     claim.record(f"the series solves the equation to {residual(series, 1.2, 0.9):.0e}")
-    claim.record(f"radii 1 and 5, B = 1 and 2: a = {a:.10f}, b = {b:.10f}, ρ(3) = {show(exact.density(3, 0))}")
     assert residual(series, 1.2, 0.9) < 1e-9
-    assert (a, b) == approx((1.3397432325, 0.3728600290), abs=1e-10)
     assert exact.distribution(1.5, 0, THETA, "diffusion").value == approx(series(1.5, 0, THETA), abs=1e-10)
+
+    r = np.linspace(1, 5, 17)
+    current = integral([series(x, 0, THETA) * np.cos(THETA) for x in r])
     assert -r * current / np.pi == approx(b, abs=1e-10)
     assert exact.current(r, 0)[0].value == approx(current, abs=1e-10)
     claim.control("the printed b = −J_r/π", -current / np.pi == approx(b, rel=0.1))
+
     ax = claim.axes()
     ax.plot(r, -r * current / np.pi, "o", label="$-r J_r/π$")
     ax.plot(r, -current / np.pi, "x", label="printed")
@@ -111,20 +122,24 @@ def test_annulus_series_and_its_constant(claim):
 )
 def test_annulus_in_the_mean(claim):
     """The estimate has the bulk density to about 1% in the paper's annulus, and does better in a wider one."""
-    exact, mean = solve(PAPERS), approximate(PAPERS, "mean")
+    exact = solve(PAPERS)
+    mean = approximate(PAPERS, "mean")
+    a, b = constants(mean)
+    miss = mean.density(3, 0) / exact.density(3, 0) - 1
+    claim.record(f"a = {a:.5f}, b = {b:.5f}; ρ(3) is off by {miss:.2%}")
+    assert (a, b) == approx((1.34968, 0.38005), abs=1e-5)
+    assert abs(miss) < 0.012
+    naive = 2 * np.pi * (1 + np.log(3) / np.log(5))
+    claim.control("ρ = 2πB on each wall", naive / exact.density(3, 0) == approx(1, abs=0.012))
+
     wide = Problem(Annulus(20, 60), PAPERS.wall)
-    miss, wide_miss = (
-        mean.density(3, 0) / exact.density(3, 0) - 1,
-        approximate(wide, "mean").flux / solve(wide).flux - 1,
-    )
-    claim.record("a = {:.5f}, b = {:.5f}".format(*constants(mean)) + f"; ρ(3) is off by {miss:.2%}")
+    wide_miss = approximate(wide, "mean").flux / solve(wide).flux - 1
     claim.record(f"the flux is off by {mean.flux / exact.flux - 1:.2%}, and for radii 20 and 60 by {wide_miss:.2%}")
-    assert constants(mean) == approx((1.34968, 0.38005), abs=1e-5) and abs(miss) < 0.012 and abs(wide_miss) < 0.003
-    claim.control(
-        "ρ = 2πB on each wall", 2 * np.pi * (1 + np.log(3) / np.log(5)) / exact.density(3, 0) == approx(1, abs=0.012)
-    )
-    (left, right), r = claim.axes(2), np.linspace(1, 5, 200)
-    density_map(left, exact, *grid(claim, -5, 5), "exact")
+    assert abs(wide_miss) < 0.003
+
+    left, right = claim.axes(2)
+    density_map(left, exact, grid(claim, (-5, 5)), "exact")
+    r = np.linspace(1, 5, 200)
     right.plot(r, exact.density(r, 0).value, label="exact")
     right.plot(r, exact.density(r, 0, "diffusion").value, "--", label="diffusion solution")
     right.plot(r, mean.density(r, 0).value, ":", label="in the mean")
@@ -142,24 +157,26 @@ def test_annulus_layer_has_a_closed_form(claim):
     as finite elements find it."""
     inflow = [lambda t, phi: np.cos(t) * (1 + np.sin(phi)), lambda t, phi: np.sin(2 * t)]
     exact = solve(Problem(Annulus(1, 2.5), Inflow(inflow)))
-    mesh = _fem.annulus(1, 2.5, rings=14, spokes=24)
-    found = _fem.solve(mesh, [lambda z, phi, g=g: g(np.angle(z), phi) for g in inflow], order=8)
+    mesh = finite_elements.annulus(1, 2.5, rings=14, spokes=24)
+    found = finite_elements.solve(mesh, [finite_elements.in_polar_angle(g) for g in inflow], order=8)
     depth = exact.problem.shape.nearest(found.z).distance
     within = (depth > 0.08) & (depth < 0.3)
-    x, y = found.z[within].real, found.z[within].imag
-    rest = found.density[within] - exact.density(x, y, "diffusion").value
-    miss = abs(exact.density(x, y, "layer").value - rest).max() / abs(rest).max()
+    z = found.z[within]
+    rest = found.density[within] - exact.density(z.real, z.imag, "diffusion").value
+    miss = abs(exact.density(z.real, z.imag, "layer").value - rest).max() / abs(rest).max()
     claim.record(f"its density is what finite elements leave of the diffusion solution's, to {miss:.0%} of its size")
     assert miss < 0.05  # the error of this mesh
 
     def layer(x, y, theta):
         return exact.distribution(x, y, theta, "layer")
 
-    misses = [residual(layer, r * 0.8, r * 0.6) for r in (1.3, 2.2)]
-    claim.record(f"the layer solves the equation to {max(misses):.0e} beside both walls, the error of the differences")
-    assert max(misses) < 1e-4
-    claim.control("the same layer with ℓ doubled", residual(layer, 1.04, 0.78, 2.0) < 0.01)
-    ax, r = claim.axes(), np.linspace(1, 2.5, 100)
+    worst = max(residual(layer, 0.8 * r, 0.6 * r) for r in (1.3, 2.2))
+    claim.record(f"the layer solves the equation to {worst:.0e} beside both walls, the error of the differences")
+    assert worst < 1e-4
+    claim.control("the same layer with ℓ doubled", residual(layer, 1.04, 0.78, length=2.0) < 0.01)
+
+    ax = claim.axes()
+    r = np.linspace(1, 2.5, 100)
     for part in ("total", "diffusion", "layer"):
         ax.plot(r, exact.density(0.8 * r, 0.6 * r, part).value, label=part)
     ax.set(xlabel="r / ℓ, at α = 0.64", ylabel="density ρ")

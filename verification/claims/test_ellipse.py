@@ -4,20 +4,14 @@ import numpy as np
 from pytest import approx
 from scipy.integrate import quad
 
-from reference import Ellipse, Hard, Problem, Soft, approximate
-from verification._evidence import CORRECTED, HOLDS, deviation, power_law, show
+from reference import Ellipse, Estimate, Hard, Problem, Soft, approximate
+from reference.arrays import even_angles
+from verification.suite.evidence import CORRECTED, HOLDS, agrees, power_law, show
 
-from .common import EGG, cos2_ellipse, costly, density_map, dots, grid, hard_solution, paper, plain_ticks, three_maps
+from .common import EGG, cos2_ellipse, costly, hard_solution, mid_angles, paper
+from .drawing import density_map, dots, grid, plain_ticks, three_maps
 
 THIN = Ellipse(0.35, 1.1)  # the paper's 0.25 × 1 with the force's range added
-
-
-def laplacian_of_quadrupole(q22_over_q11):
-    """Of Q_ij r̂_i r̂_j / r², by differences at one point."""
-    h = 1e-3
-    z = 0.8 + 0.3j + h * np.array([0, 1, -1, 1j, -1j])
-    field = (z.real**2 + q22_over_q11 * z.imag**2) / abs(z) ** 4
-    return field @ [-4, 1, 1, 1, 1] / h**2
 
 
 @paper("model", CORRECTED, "Outside an ellipse the density decays as 1/r and the current as 1/r².")
@@ -25,14 +19,19 @@ def laplacian_of_quadrupole(q22_over_q11):
 def test_ellipse_far_field_is_a_quadrupole(claim):
     """A hard ellipse has no dipole, by symmetry: its density decays as 1/r² and its current as 1/r³. The solver
     does not impose that, and gives the egg a dipole."""
-    exact, r, ax = hard_solution(Ellipse(2, 1), claim.full), np.array([20, 40, 80, 160.0]), claim.axes()
-    density, current = exact.density(r, 0) - 1, exact.current(r, 0)[0].value
-    orders = power_law(r, density), power_law(r, current)
-    claim.record(f"density as r^({show(orders[0])}), current as r^({show(orders[1])})")
-    assert (orders[0].value, orders[1].value) == approx((-2, -3), abs=0.02)
-    claim.control("the printed 1/r", orders[0].value == approx(-1, abs=0.5))
-    egg = hard_solution(EGG, claim.full).density(6 * r, 8 * r) - 1
-    claim.control("the egg, which lacks the symmetry", power_law(r, egg).value == approx(-2, abs=0.5))
+    exact = hard_solution(Ellipse(2, 1), claim.full)
+    r = np.array([20, 40, 80, 160.0])
+    density = exact.density(r, 0) - 1
+    current = exact.current(r, 0)[0].value
+    claim.record(f"density as r^({show(power_law(r, density))}), current as r^({show(power_law(r, current))})")
+    assert power_law(r, density).value == approx(-2, abs=0.02)
+    assert power_law(r, current).value == approx(-3, abs=0.02)
+    claim.control("the printed 1/r", power_law(r, density).value == approx(-1, abs=0.5))
+
+    of_egg = hard_solution(EGG, claim.full).density(6 * r, 8 * r) - 1
+    claim.control("the egg, which lacks the symmetry", power_law(r, of_egg).value == approx(-2, abs=0.5))
+
+    ax = claim.axes()
     ax.loglog(r, density, "o-", label="ρ − ρ∞")
     ax.loglog(r, current, "s-", label="$J_x / v_0$")
     ax.set(xlabel="r / ℓ", ylabel="on the long axis")
@@ -48,19 +47,26 @@ def test_ellipse_far_field_is_a_quadrupole(claim):
 def test_cos2_ellipses(claim):
     """On both ellipses the Neumann closure is within 4% beyond one ℓ, and its quadrupole within 2.5%. Robin is closer."""
     axes = claim.axes(6)
-    for row, (a, b), c0, a2 in ((0, (5, 20), 0.51968438, 421.86209), (3, (10, 50), 0.51035829, 2634.0815)):
+    cases = [(axes[:3], 5, 20, 0.51968438, 421.86209), (axes[3:], 10, 50, 0.51035829, 2634.0815)]
+    for row, a, b, expected_c0, a2 in cases:
         exact = cos2_ellipse(a, b)
-        assert (exact.far_density / (2 * np.pi), exact.quadrupole.value[0]) == approx((c0, a2), rel=1e-6)
-        neumann, robin = (approximate(exact.problem, method) for method in ("neumann", "robin"))
+        c0 = exact.far_density / (2 * np.pi)
+        claim.record(f"{a} × {b}: c0 = {c0:.7f}, a2 = {show(exact.quadrupole[0])}")
+        assert c0 == approx(expected_c0, rel=1e-6)
+        assert exact.quadrupole.value[0] == approx(a2, rel=1e-6)
+
+        neumann = approximate(exact.problem, "neumann")
         wall = exact.problem.shape.boundary(np.linspace(0, np.pi / 2, 19))
         z = wall.point + wall.normal
-        worst = abs(neumann.density(z.real, z.imag) / exact.density(z.real, z.imag) - 1).max()
-        misses = [closure.quadrupole.value[0] / a2 - 1 for closure in (neumann, robin)]
-        claim.record(f"{a} × {b}: c0 = {exact.far_density / (2 * np.pi):.7f}, a2 = {show(exact.quadrupole[0])}")
-        claim.record(f"Neumann is off by {worst:.1%} at one ℓ and {misses[0]:.2%} in a2, Robin by {misses[1]:.2%}")
-        assert worst < 0.04 and abs(misses[0]) < 0.025 and abs(misses[1]) < 0.0015
-        three_maps(axes[row : row + 3], exact, neumann, *grid(claim, -1.6 * b, 1.6 * b), beyond=1)
-    claim.control("c0 = ½, the mean of g in η", exact.far_density / (2 * np.pi) == approx(0.5, rel=0.01))
+        in_density = abs(neumann.density(z.real, z.imag) / exact.density(z.real, z.imag) - 1).max()
+        in_a2 = neumann.quadrupole.value[0] / a2 - 1
+        of_robin = approximate(exact.problem, "robin").quadrupole.value[0] / a2 - 1
+        claim.record(f"Neumann is off by {in_density:.1%} at one ℓ and {in_a2:.2%} in a2, Robin by {of_robin:.2%}")
+        assert in_density < 0.04
+        assert abs(in_a2) < 0.025
+        assert abs(of_robin) < 0.0015
+        three_maps(row, exact, neumann, grid(claim, (-1.6 * b, 1.6 * b)), beyond=1)
+    claim.control("c0 = ½, the mean of g in η", c0 == approx(0.5, rel=0.01))
 
 
 @paper(
@@ -71,24 +77,45 @@ def test_cos2_ellipses(claim):
 )
 def test_elliptic_closure_needs_a_factor_of_pi(claim):
     """The printed a_2, divided by π, gives the quadrupole of the Neumann closure."""
-    exact, eta = cos2_ellipse(5, 20), np.arange(128) * (2 * np.pi / 128)
-    c, flux = np.sqrt(20**2 - 5**2), exact.wall_flux(eta).value
-    mu0 = np.arccosh(20 / c)
-    printed = (
-        c
-        / (2 * np.pi)
-        * np.exp(2 * mu0)
-        * 2
-        * np.pi
-        * np.mean(np.cos(2 * eta) * np.hypot(np.sinh(mu0), np.cos(eta)) * flux)
-    )
-    printed, closure = 2 * np.pi * c**2 / 4 * printed, approximate(exact.problem, "neumann").quadrupole[0]
-    claim.record(f"a2 = {printed / np.pi:.4f} from the corrected formula, {show(closure)} from the closure")
-    assert printed / np.pi == approx(closure.value, rel=1e-5)
+    exact = cos2_ellipse(5, 20)
+    eta = even_angles(128)
+    flux = exact.wall_flux(eta).value
+    focus = np.sqrt(20**2 - 5**2)
+    mu_0 = np.arccosh(20 / focus)
+    metric = focus * np.hypot(np.sinh(mu_0), np.cos(eta))
+    elliptic_a2 = np.exp(2 * mu_0) * np.mean(np.cos(2 * eta) * metric * flux)
+    printed = 2 * np.pi * focus**2 / 4 * elliptic_a2  # far away, e^−2μ = focus²/4r²
+
+    of_closure = approximate(exact.problem, "neumann").quadrupole[0]
+    claim.record(f"a2 = {printed / np.pi:.4f} from the corrected formula, {show(of_closure)} from the closure")
+    assert printed / np.pi == approx(of_closure.value, rel=1e-5)
     claim.control("the printed formula", printed == approx(exact.quadrupole.value[0], rel=0.5))
+
     ax = claim.axes()
     ax.plot(eta, flux)
     ax.set(xlabel="η", ylabel="$J_n / v_0$, 5 × 20 ellipse")
+
+
+def along_ellipse(a, b, m):
+    """I_m = ∮ cos mη ds, so that I_0 is the perimeter A."""
+    return quad(lambda t: np.cos(m * t) * np.hypot(a * np.sin(t), b * np.cos(t)), 0, 2 * np.pi, limit=200)[0]
+
+
+def q11(a, b):
+    """Equation (73)."""
+    return -((a + b) ** 2) / (8 * np.pi) * (along_ellipse(a, b, 0) + along_ellipse(a, b, 2))
+
+
+def q11_over_size(a, b):
+    return q11(a, b) / (along_ellipse(a, b, 0) * (a + b) ** 2)
+
+
+def laplacian_of_quadrupole(q22_over_q11):
+    """Of Q_ij r̂_i r̂_j / r², by differences at one point."""
+    h = 1e-3
+    z = 0.8 + 0.3j + h * np.array([0, 1, -1, 1j, -1j])
+    field = (z.real**2 + q22_over_q11 * z.imag**2) / abs(z) ** 4
+    return field @ [-4, 1, 1, 1, 1] / h**2
 
 
 @paper(
@@ -100,31 +127,27 @@ def test_elliptic_closure_needs_a_factor_of_pi(claim):
 def test_kinetic_quadrupole(claim):
     """The formula for Q11 is right, but Q is traceless, the thin limit is −A(a + b)²/6π, and the value is −0.336 for
     0.25 × 1 and −0.502 for 0.35 × 1.1."""
-
-    def formula(a, b):
-        i0, i2 = (
-            quad(lambda t, m=m: np.cos(m * t) * np.hypot(a * np.sin(t), b * np.cos(t)), 0, 2 * np.pi, limit=200)[0]
-            for m in (0, 2)
-        )
-        return -i0 / (8 * np.pi) * (a + b) ** 2 * (1 + i2 / i0), i0 * (a + b) ** 2
-
     for a, b, expected in ((0.25, 1, -0.336), (0.35, 1.1, -0.502)):
         estimate = approximate(Problem(Ellipse(a, b), Hard()), "kinetic")
-        claim.record(f"{a} × {b}: Q11 = {formula(a, b)[0]:.4f}, a2 = {show(estimate.quadrupole[0])}")
-        assert formula(a, b)[0] == approx(expected, abs=1e-3)
-        assert estimate.quadrupole.value[0] == approx(2 * formula(a, b)[0] / np.pi, rel=1e-6)
+        claim.record(f"{a} × {b}: Q11 = {q11(a, b):.4f}, a2 = {show(estimate.quadrupole[0])}")
+        assert q11(a, b) == approx(expected, abs=1e-3)
+        assert estimate.quadrupole.value[0] == approx(2 * q11(a, b) / np.pi, rel=1e-6)
+    nearest = min(abs(q11(0.25, 1) + 0.42), abs(q11(0.35, 1.1) + 0.42))
+    claim.control("−0.42 for either ellipse", nearest < 0.02)
+
     along, across = estimate.density([300, 0], [0, 300]) - 1
-    thin = np.divide(*formula(1e-4, 1))
-    assert along == approx(-across, rel=1e-3) and thin == approx(-1 / (6 * np.pi), rel=1e-5)
+    assert along == approx(-across, rel=1e-3)
     # Our closure is harmonic by construction, so put the paper's own form of the field into Laplace's equation.
     assert abs(laplacian_of_quadrupole(q22_over_q11=-1)) < 1e-4
     claim.control("Q22 = Q11, whose field is not harmonic", abs(laplacian_of_quadrupole(q22_over_q11=1)) < 0.1)
+
+    thin = q11_over_size(1e-4, 1)
+    assert thin == approx(-1 / (6 * np.pi), rel=1e-5)
     claim.control("the printed limit", thin == approx(1 / (2 * np.pi), rel=0.5))
-    claim.control(
-        "−0.42 for either ellipse", min(abs(formula(0.25, 1)[0] + 0.42), abs(formula(0.35, 1.1)[0] + 0.42)) < 0.02
-    )
-    ax, ratios = claim.axes(), np.linspace(0.001, 1, 30)
-    ax.plot(ratios, [np.divide(*formula(a, 1)) for a in ratios], label="the formula")
+
+    ax = claim.axes()
+    ratios = np.linspace(0.001, 1, 30)
+    ax.plot(ratios, [q11_over_size(a, 1) for a in ratios], label="the formula")
     ax.plot(0, -1 / (6 * np.pi), "o", label="−1/6π")
     ax.set(xlabel="a / b", ylabel="$Q_{11} / A(a + b)^2$")
 
@@ -142,23 +165,30 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     problem = Problem(Ellipse(0.25, 1), Soft(), translational_diffusion=1e-4)
     step = None if claim.full else 6e-4  # twice the default, which --full uses; the bias is far below the noise
     sampled = claim.sample(problem, seed=41, time=80, longer=8, box=4.5, particles=2048, warmup=12, cells=40, step=step)
-    kinetic, fed = approximate(problem, "kinetic"), approximate(problem, "neumann", flux=sampled)
-    a2, hard = sampled.quadrupole[0], hard_solution(THIN, claim.full).quadrupole[0]
+    a2 = sampled.quadrupole[0]
     # The soft wall is 0.002 ℓ thick and its range is not quite an ellipse, which moves a2 by a few percent.
-    claim.agree("a2, against the hard ellipse", a2, hard, ceiling=0.015, bias=0.05)
-    claim.record(
-        f"kinetic estimate {kinetic.quadrupole.value[0]:.3f}; closure with the measured flux {show(fed.quadrupole[0])}"
+    claim.agree(
+        "a2, against the hard ellipse", a2, hard_solution(THIN, claim.full).quadrupole[0], ceiling=0.015, bias=0.05
     )
+
     side, tip = sampled.wall_flux([0, np.pi / 2])
-    assert side.value < 0 < 4 * tip.error < tip.value
-    assert abs(kinetic.quadrupole[0] - a2) < abs(fed.quadrupole[0] - a2)
-    claim.control("the kinetic estimate as the answer", deviation(a2, kinetic.quadrupole[0]) < 4.5)
-    axes, x, eta = claim.axes(3), np.linspace(-2.2, 2.2, 40), (np.arange(64) + 0.5) * np.pi / 32
-    density_map(axes[0], sampled, x, x, "particles", limits=(0.6, 1.4))
-    density_map(axes[1], kinetic, *grid(claim, -2.2, 2.2), "kinetic estimate", True, limits=(0.6, 1.4))
-    dots(axes[2], eta, sampled.wall_flux(eta), "particles")
-    axes[2].axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="the estimate's offset")
-    axes[2].set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")
+    assert side.value < 0
+    assert tip.value > 4 * tip.error > 0
+
+    kinetic = approximate(problem, "kinetic")
+    estimated = kinetic.quadrupole[0]
+    from_flux = approximate(problem, "neumann", flux=sampled).quadrupole[0]
+    claim.record(f"kinetic estimate {estimated.value:.3f}; closure with the measured flux {show(from_flux)}")
+    assert abs(estimated - a2) < abs(from_flux - a2)
+    claim.control("the kinetic estimate as the answer", agrees(a2, estimated))
+
+    left, middle, right = claim.axes(3)
+    cells = np.linspace(-2.2, 2.2, 40)
+    density_map(left, sampled, (cells, cells), "particles", limits=(0.6, 1.4))
+    density_map(middle, kinetic, grid(claim, (-2.2, 2.2)), "kinetic estimate", streamlines=True, limits=(0.6, 1.4))
+    dots(right, mid_angles(64), sampled.wall_flux(mid_angles(64)), "particles")
+    right.axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="the estimate's offset")
+    right.set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")
 
 
 @paper(
@@ -171,25 +201,33 @@ def test_simulation_of_the_repulsive_ellipse(claim):
 def test_flux_on_the_hard_ellipse_settles_the_open_question(claim):
     """The explanation is right: the diffusion solution carries about four times the true flux in its quadrupole wave.
     The estimate's flux is about six times too large in that wave, so its quadrupole is left 1.44 times too large."""
-    exact, eta = hard_solution(THIN, claim.full), (np.arange(128) + 0.5) * np.pi / 64
-    kinetic, flux = approximate(exact.problem, "kinetic"), exact.wall_flux(eta)
+    exact = hard_solution(THIN, claim.full)
+    true = exact.quadrupole[0]
+    kinetic = approximate(exact.problem, "kinetic").quadrupole.value[0]
+    assert true.value == approx(-0.222, abs=0.002)
+    assert kinetic / true == approx(1.44, abs=0.02)
+
     # The closure's a2 is a fixed multiple of the flux's cos 2η wave, so ratios of a2 are ratios of that wave.
-    true, estimate, wave = exact.quadrupole[0], kinetic.quadrupole.value[0], THIN.boundary(eta).speed * np.cos(2 * eta)
-    closure = np.mean(flux.value * wave) * 2 * np.pi * (0.35 + 1.1) ** 2 / (4 * np.pi)
+    eta = mid_angles(128)
+    flux = exact.wall_flux(eta)
+    wave = THIN.boundary(eta).speed * np.cos(2 * eta)
+    from_flux = np.mean(flux.value * wave) * (THIN.a + THIN.b) ** 2 / 2
     doubt = np.mean(flux.error * abs(wave)) / abs(np.mean(flux.value * wave))
-    claim.record(
-        f"true a2 = {show(true)}, kinetic {estimate:.4f}, closure with the true flux {show(closure, doubt * abs(closure))}"
-    )
-    claim.record(f"the estimate's flux is {show(estimate / closure, doubt * estimate / closure)} times the true one")
-    claim.record(f"the diffusion solution carries {show(true / closure, doubt * true / closure)} times the flux")
-    claim.record(
-        f"J_n is {show(exact.wall_flux(0.0))} on the side, where the estimate has −0.318, and {show(exact.wall_flux(np.pi / 2))} at the tip"
-    )
-    assert true.value == approx(-0.222, abs=0.002) and estimate / true == approx(1.44, abs=0.02)
-    assert 3 < true / closure < 5 < estimate / closure < 7
-    claim.control("a diffusion solution that carries just the flux", true / closure == approx(1, abs=0.5))
+
+    def with_doubt(value):
+        return show(Estimate(value, doubt * abs(value)))
+
+    side, tip = exact.wall_flux([0, np.pi / 2])
+    claim.record(f"true a2 = {show(true)}, kinetic {kinetic:.4f}, closure with the true flux {with_doubt(from_flux)}")
+    claim.record(f"the estimate's flux is {with_doubt(kinetic / from_flux)} times the true one")
+    claim.record(f"the diffusion solution carries {with_doubt(true / from_flux)} times the flux")
+    claim.record(f"J_n is {show(side)} on the side, where the estimate has −0.318, and {show(tip)} at the tip")
+    assert 3 < true / from_flux < 5
+    assert 5 < kinetic / from_flux < 7
+    claim.control("a diffusion solution that carries just the flux", true / from_flux == approx(1, abs=0.5))
+
     left, right = claim.axes(2)
-    density_map(left, exact, *grid(claim, -3, 3), "hard 0.35 × 1.1 ellipse", True, limits=(0.7, 1.3))
+    density_map(left, exact, grid(claim, (-3, 3)), "hard 0.35 × 1.1 ellipse", streamlines=True, limits=(0.7, 1.3))
     dots(right, eta, flux, "true")
     right.axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="estimate, between its δ peaks")
     right.set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")

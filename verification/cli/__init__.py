@@ -26,7 +26,7 @@ for command in (verify.verify, solve.solve, sample.sample, compare.compare, exam
 @app.callback(invoke_without_command=True)
 def _options(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
     if version:
-        from gpu._release import version as installed
+        from gpu.release import version as installed
 
         print(installed())
         raise typer.Exit

@@ -24,13 +24,13 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Check your own simulation of a case."""
-    from .. import _compare
+    from ..comparison import compare as comparison
     from .output import check_outputs
 
     check_outputs([case, *data], plot)
     device = announce_device(device)
     with progress_bar("reading") as update:
-        verdict = _compare.compare(
+        verdict = comparison.compare(
             case,
             data,
             warmup=warmup,

@@ -23,7 +23,7 @@ def examples(
 
     from reference import InputError
 
-    from .._text import suggest
+    from ..files.text import suggest
 
     chosen = list(known) if names == ["all"] else [name.removesuffix(".toml") for name in names]
     if unknown := [name for name in chosen if name not in known]:

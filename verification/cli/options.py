@@ -17,7 +17,7 @@ Device = Annotated[str, Option(help="Where the sampler runs: auto, cpu or cuda."
 
 def announce_device(device: str) -> str:
     """Settle --device as "cpu" or "cuda", and say which and why."""
-    from gpu._devices import choose
+    from gpu.running.devices import choose
 
     choice = choose(device)
     tell(f"device: {choice}")

@@ -9,11 +9,11 @@ from rich.table import Table
 
 from reference import Estimate, InputError, Result
 
-from .. import _store
-from .._evidence import show
+from ..files import results
+from ..files.results import Point
+from ..files.writing import check_writable
+from ..suite.evidence import show
 from .terminal import out, progress_bar
-
-Point = tuple[float, float]
 
 
 def parse_points(at: list[str] | None) -> list[Point]:
@@ -36,9 +36,9 @@ def check_outputs(inputs: list[Path], plot: Path | None, *others: Path | None) -
         if path.resolve() in taken:
             raise InputError(f"{path} is named twice, and would be overwritten: give each output a file of its own")
         taken.add(path.resolve())
-        _store.check_writable(path)
+        check_writable(path)
     if plot:
-        from .._plots import check_picture
+        from ..pictures.figures import check_picture
 
         check_picture(plot)
 
@@ -56,7 +56,7 @@ def print_result(result: Result, points: list[Point], as_json: bool, **about: ob
     title = f"{result.problem.shape.kind}, {result.method}"
     table = Table("quantity", "value ± error", title=title, title_justify="left")
     for name, estimate in rows:
-        table.add_row(name, "\n".join(map(show, np.ravel(estimate.value), np.ravel(estimate.error))))
+        table.add_row(name, "\n".join(map(show, estimate if estimate.shape else [estimate])))
     out.print(table)
 
 
@@ -64,9 +64,10 @@ def write_files(result: Result, points: list[Point], path: Path | None, plot: Pa
     """To follow `print_result`, so that a file which fails cannot lose the numbers."""
     if path:
         with progress_bar("fields"):
-            _store.write(_store.dataset(result, points), path)
+            results.write(results.dataset(result, points), path)
     if plot:
-        from .._plots import result_figure, write_picture
+        from ..pictures.figures import write_picture
+        from ..pictures.results import result_figure
 
         with progress_bar("drawing"):
             write_picture(result_figure(result), plot)

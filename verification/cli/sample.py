@@ -30,7 +30,7 @@ def sample(
     """Simulate a case's particles."""
     import gpu
 
-    from .._case import read_case
+    from ..files.case import read_case
     from . import output
 
     problem, settings = read_case(case)
@@ -38,7 +38,7 @@ def sample(
     output.check_outputs([case], plot, path, checkpoint, trajectory)
     with ExitStack() as stack:
         if trajectory:
-            from .._trajectory import recording
+            from ..files.trajectory import recording
 
             settings |= {"on_frame": stack.enter_context(recording(trajectory, problem)), "frames": frames}
         result = gpu.sample(

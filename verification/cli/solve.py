@@ -31,7 +31,7 @@ def solve(
     """Solve a case exactly, or by an approximation."""
     import reference
 
-    from .._case import read_case
+    from ..files.case import read_case
     from . import output
 
     problem = read_case(case).problem
@@ -50,8 +50,8 @@ def solve(
 
 
 def _read_flux(entries: list[str]) -> "Result | list[Data]":
-    from .._formula import Formula
-    from .._store import load
+    from ..files.formula import Formula
+    from ..files.results import load
 
     if entries[0].lower().endswith(".nc"):
         return load(entries[0])

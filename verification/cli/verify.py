@@ -17,11 +17,11 @@ def verify(folder: Folder = Path("report"), full: Full = False, pattern: Pattern
     """Check every claim, and write a report."""
     from rich.table import Table
 
-    from .. import _verify
-    from .._evidence import CHECKS, ON_THE_PAPER
+    from ..suite import runner
+    from ..suite.evidence import CHECKS, ON_THE_PAPER
 
     with progress_bar("claims") as update:
-        claims = _verify.run(folder, full, pattern, update)
+        claims = runner.run(folder, full, pattern, update)
     table = Table("the paper says", "we found", "our check", "so the paper", show_lines=True)
     for claim in claims:
         found = claim["statement"] if claim["verdict"] == "pass" else f"{claim['name']}: {claim['failure']}"

@@ -1,4 +1,5 @@
 import json
+from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -16,16 +17,22 @@ settings.register_profile(
 settings.load_profile("unit")
 
 
+class Outcome(NamedTuple):
+    status: int
+    out: str | dict  # parsed, if it is JSON
+    err: str
+
+
 @pytest.fixture
 def run(capsys, tmp_path, monkeypatch):
-    """Call the command line in a scratch folder: its status, output (parsed if it is JSON) and errors."""
+    """Call the command line in a scratch folder."""
     monkeypatch.chdir(tmp_path)
 
     def call(*arguments):
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
         out, err = capsys.readouterr()
-        return stop.value.code, json.loads(out) if "--json" in arguments and out else out, err
+        return Outcome(stop.value.code, json.loads(out) if "--json" in arguments and out else out, err)
 
     return call
 

@@ -13,11 +13,13 @@ CHANNEL = (
 
 # The smallest cached kernel: the distance from a circle of radius 1, of a point at x = 1.25.
 DISTANCE = """
-import numpy as np, reference
-from gpu import _kernel, _model
-model = _model.Model(reference.Problem(reference.Circle(1), reference.Hard()))
-distance = _kernel.distances(model.tables, np.array([1.25]))[0, 0]
-print(round(distance, 3), "cached" if _kernel._locate_all.stats.cache_hits else "compiled")
+import numpy as np
+from gpu.kernels.cpu.device import feet, locate_all
+from gpu.setup.model import Model, Options
+from reference import Circle, Hard, Problem
+
+[distance] = feet(Model(Problem(Circle(1), Hard()), Options()).tables, np.array([1.25])).d
+print(round(distance, 3), "cached" if locate_all.stats.cache_hits else "compiled")
 """
 
 
@@ -55,8 +57,8 @@ def test_the_kernels_cache_follows_every_file_and_survives_damage(tmp_path):
     assert distance() == "0.25 compiled"
     assert distance() == "0.25 cached"
 
-    inlined = root / "gpu" / "_motion.py"
-    inlined.write_text(inlined.read_text("utf-8").replace("return best, nx", "return 2 * best, nx"), "utf-8")
+    inlined = root / "gpu" / "kernels" / "cpu" / "geometry.py"
+    inlined.write_text(inlined.read_text("utf-8").replace("return Foot(best", "return Foot(2 * best"), "utf-8")
     assert distance() == "0.5 compiled"
 
     for path in cache.rglob("*.nb?"):

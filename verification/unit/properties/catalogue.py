@@ -162,7 +162,8 @@ def random_numbers(*words):
 
 @cache
 def probes(name):
-    rng, shape = random_numbers(name), CASES[name].problem.shape
+    rng = random_numbers(name)
+    shape = CASES[name].problem.shape
     t = rng.uniform(0, 2 * np.pi, 4)
     wall = shape.boundary(t)
     z = wall.point + wall.normal * rng.uniform(1, 1.8, t.size)

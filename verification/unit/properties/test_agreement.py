@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from verification._evidence import deviation
+from verification.suite.evidence import deviation
 
 from .catalogue import CASES, answers, observed
 
@@ -21,7 +21,8 @@ def test_particles_agree_with_the_exact_solution(name):
     assert "sampled" in found
     if "exact" not in found:
         return
-    exact, sampled = observed(name, "exact"), observed(name, "sampled")
+    exact = observed(name, "exact")
+    sampled = observed(name, "sampled")
     # The rest is that of the periodic box, whose images matter where the wall drives a large current.
     images_matter = "box" in CASES[name].sampler and CASES[name].problem.wall.kind == "inflow"
     assert {key[0] for key in exact} == {key[0] for key in sampled}

@@ -3,13 +3,12 @@
 import inspect
 import warnings
 
-import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import verification
 from reference import AccuracyWarning, Inflow
-from verification import _store
+from verification.files import results, window
 
 from .catalogue import CASES, FIELDS, PROFILES, answers, observed, probes
 
@@ -18,7 +17,7 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(autouse=True)
 def coarse_grid(monkeypatch):
-    monkeypatch.setattr(_store, "GRID_POINTS", 4)
+    monkeypatch.setattr(window, "GRID_POINTS", 4)
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):
         yield
 
@@ -29,7 +28,8 @@ def on_the_stored_grid(result, name, data):
     if name in PROFILES:
         along = [method(data["t"].values, wall) for wall in data["wall"].values.tolist()]
         return [profile.value for profile in along], [profile.error for profile in along]
-    x, y = data["x"].values, data["y"].values[:, None]
+    x = data["x"].values
+    y = data["y"].values[:, None]
     if "theta" in inspect.signature(method).parameters:
         field = method(x[:, None], y[:, None], data["theta"].values)
     else:
@@ -64,7 +64,7 @@ def test_every_value_and_error_comes_back(name, tmp_path):
 def test_the_case_and_the_points_come_back(name, tmp_path):
     result = answers(name).get("sampled") or answers(name)["exact"]
     z = probes(name).z
-    _store.write(_store.dataset(result, np.c_[z.real, z.imag]), tmp_path / "result.nc")
+    results.write(results.dataset(result, list(zip(z.real, z.imag))), tmp_path / "result.nc")
     stored = verification.load(tmp_path / "result.nc")
 
     for field in ("density", "current"):

@@ -42,7 +42,8 @@ class Motion:
 
 def draw_motion(kind, name, method):
     """One that the shape allows. The sampler's box and cells are square, so for it turns are quarter turns."""
-    rng, shape = random_numbers(name, kind), CASES[name].problem.shape
+    rng = random_numbers(name, kind)
+    shape = CASES[name].problem.shape
     shift = complex(*rng.uniform(-30, 30, 2))
     angle = rng.choice([-0.5, 0.5]) * np.pi if method == "sampled" else rng.uniform(0.3, 2.8)
     if kind == "mirror":
@@ -55,8 +56,10 @@ def draw_motion(kind, name, method):
 
 
 def moved_case(case, motion):
-    shape, wall = case.problem.shape, case.problem.wall
-    side, start = motion.side, motion.start_of_t(shape)
+    shape = case.problem.shape
+    wall = case.problem.wall
+    side = motion.side
+    start = motion.start_of_t(shape)
 
     def moved_inflow(g):
         return (lambda t, phi: g(side * (t - start), side * phi)) if callable(g) else g
@@ -94,7 +97,8 @@ def as_pair(z, error):
 
 
 def moved_answer(key, estimate, motion, shape):
-    name, nature = key[0], NATURES[key[0]]
+    name = key[0]
+    nature = NATURES[key[0]]
     if nature.rank:
         z, error = as_complex(estimate)
         return as_pair(motion.vector(z, nature.rank), error)
@@ -137,7 +141,8 @@ def test_an_answer_that_stayed_put_would_be_noticed(method, kind):
 @pytest.mark.parametrize("name", [name for name, case in CASES.items() if hasattr(case.problem.shape, "points")])
 def test_moments_are_taken_about_the_centre(name):
     """The same body in the same place, described about another centre. The sampler follows the same paths."""
-    case, shape = CASES[name], CASES[name].problem.shape
+    case = CASES[name]
+    shape = CASES[name].problem.shape
     inside = complex(*random_numbers(name, "centre").uniform(2, 4, 2))
     step = inside * np.exp(1j * shape.angle)
     centre = complex(*shape.centre) + step
@@ -147,10 +152,12 @@ def test_moments_are_taken_about_the_centre(name):
     for method in answers(name):
         expected = dict(observed(name, method))
         # ρ − ρ∞ = Re(a1/z + a2/z² + …) with complex a, and the old z is the new one plus the step.
-        (a1, _), (a2, error) = as_complex(expected["dipole", None]), as_complex(expected["quadrupole", None])
+        (a1, _) = as_complex(expected["dipole", None])
+        (a2, error) = as_complex(expected["quadrupole", None])
         expected["quadrupole", None] = as_pair(a2 - step * a1, error)
         if ("torque", None) in expected:
-            (force, _), torque = as_complex(expected["force", None]), expected["torque", None]
+            (force, _) = as_complex(expected["force", None])
+            torque = expected["torque", None]
             expected["torque", None] = Estimate(torque.value - (step.conjugate() * force).imag, torque.error)
         after = observe(answer(replace(case, problem=replace(case.problem, shape=shape)), method), probes(name))
         for key, estimate in expected.items():

@@ -12,7 +12,9 @@ from .catalogue import CASES, NATURES, Case, answer, answers, observe, observed,
 
 pytestmark = pytest.mark.slow
 
-LENGTH, TIME, NUMBER = (1, 0), (0, 1), (0, 0)
+LENGTH = (1, 0)
+TIME = (0, 1)
+NUMBER = (0, 0)
 DIMENSIONS = {  # of what describes a case, as powers of length and time
     "speed": (1, -1),
     "flux": (1, -1),
@@ -48,7 +50,8 @@ class Units:
 
     def convert_case(self, case):
         particles = fields_of(case.problem)
-        shape, wall = particles.pop("shape"), particles.pop("wall")
+        shape = particles.pop("shape")
+        wall = particles.pop("wall")
         if not isinstance(wall, Inflow):
             wall = type(wall)(**self.convert_all(fields_of(wall)))
         elif isinstance(shape, Plane):  # where t is a length
@@ -72,12 +75,15 @@ def draw_units(name):
 
 @pytest.mark.parametrize("name", CASES)
 def test_every_answer_scales_as_its_dimension_says(name):
-    case, units, at = CASES[name], draw_units(name), probes(name)
+    case = CASES[name]
+    units = draw_units(name)
+    at = probes(name)
     flat = isinstance(case.problem.shape, Plane | Channel)
     converted = units.convert_case(case)
     at = at._replace(z=at.z * units.length, t=at.t * units.length if flat else at.t)
     for method in answers(name):
-        before, after = observed(name, method), observe(answer(converted, method), at)
+        before = observed(name, method)
+        after = observe(answer(converted, method), at)
         assert after.keys() == before.keys()
         for key, estimate in before.items():
             nature = NATURES[key[0]]

@@ -1,0 +1,142 @@
+"""Density, current and distribution, from the cells."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from reference.arrays import Complexes, Floats, Integers, Numbers, in_pieces
+from reference.problem.estimate import Estimate
+from reference.problem.result import Points
+
+from ..kernels.cpu.device import feet
+from ..kernels.layout import BOX, CURRENT, FORCE, HEADINGS, POLAR, SLAB, UNIT
+from .counts import Counts
+from .jackknife import ratio
+from .stencils import Stencil, stencil, with_blur
+
+SLIVER = 0.05  # a cell with less than this share of fluid says too little on its own
+SUBCELLS = 32  # along a side, for the area of a cell that the wall cuts
+
+
+class Fields:
+    def __init__(self, counts: Counts) -> None:
+        self.counts = counts
+        self.model = counts.model
+        self.region = counts.model.region
+
+    def field(self, name: str, points: Points) -> Estimate:
+        """Fields are singular at a sharp wall, so beside it they are known only to about their change across a cell."""
+        found = self._at(name, points.z, points.theta)
+        cell = 1 / self.region.columns.per_length
+        near = points.foot.distance - self.model.force.reach < 1.5 * cell
+        if self.region.depth < cell and near.any():
+            z, foot, theta = points.select(near)
+            normals = [
+                self.model.problem.boundary(foot.t, wall).normal for wall in range(self.model.problem.shape.walls)
+            ]
+            further = self._at(name, z + cell * np.choose(foot.wall, normals), theta)
+            here = found[..., near]
+            change = np.maximum(abs(further.value - here.value) - np.hypot(further.error, here.error), 0)
+            found.error[..., near] = np.hypot(here.error, 0.7 * change)
+        return found
+
+    def _at(self, name: str, z: Complexes, theta: Floats) -> Estimate:
+        sums = self._sums(name)
+        pieces = [self._interpolate(name, sums, z[i], theta[i]) for i in in_pieces(np.arange(z.size), 1, budget=8192)]
+        return Estimate(np.hstack([piece.value for piece in pieces]), np.hstack([piece.error for piece in pieces]))
+
+    def _sums(self, name: str) -> Numbers | Integers:
+        """[group, cell], where for the distribution each bin of headings is a cell."""
+        if name == "current":
+            return self._currents
+        histograms = self.counts.cells[..., HEADINGS:]
+        return histograms.sum(axis=2) if name == "density" else histograms.reshape(len(histograms), -1)
+
+    def _interpolate(self, name: str, sums: Numbers | Integers, z: Complexes, theta: Floats) -> Estimate:
+        is_polar = self.region.kind == POLAR
+        frame = z / abs(z) if is_polar else np.ones(z.size)  # from which the cells took their directions
+        near = self._per_area(self._in_space(abs(z) + 1j * np.angle(z) if is_polar else z))
+        if name == "distribution":
+            per_radian = self.region.headings / (2 * np.pi)
+            cells, linear, blur = stencil((theta - np.angle(frame)) * per_radian, self.region.headings, periodic=True)
+            near = near.times(Stencil(cells, linear * per_radian, blur * per_radian), self.region.headings)
+
+        def apply(weights: Floats) -> Estimate:
+            point = np.repeat(np.arange(z.size), weights.shape[1])
+            matrix = sparse.csr_array((weights.ravel(), (point, near.cells.ravel())), shape=(z.size, sums.shape[1]))
+            values = (matrix @ sums.T).T
+            if name == "current":
+                values = np.stack([(values * frame).real, (values * frame).imag], axis=1)
+            return ratio(values, self.counts.norm)
+
+        return with_blur(apply(near.linear), apply(near.blur))
+
+    def _in_space(self, z: Complexes) -> Stencil:
+        columns, rows = self.region.columns, self.region.rows
+        along_y = stencil((z.imag - rows.start) * rows.per_length, rows.cells, periodic=True)
+        along_x = stencil((z.real - columns.start) * columns.per_length, columns.cells, self.region.kind == BOX)
+        return along_y.times(along_x, columns.cells)
+
+    def _per_area(self, near: Stencil) -> Stencil:
+        """Cells that the wall cuts count by their area. Slivers stand in with the interpolated value."""
+        area = self._areas[near.cells]
+        linear = near.linear / np.maximum((near.linear * area).sum(axis=1, keepdims=True), 1e-300)
+        is_sliver = area <= SLIVER * area.max(axis=1, keepdims=True)
+        blur_of_slivers = (near.blur * is_sliver).sum(axis=1, keepdims=True)
+        blur = near.blur / np.where(is_sliver, np.inf, area) + linear * blur_of_slivers
+        return Stencil(near.cells, linear, blur)
+
+    @cached_property
+    def _areas(self) -> Floats:
+        """Of each cell's share of the fluid."""
+        columns, rows = self.region.columns, self.region.rows
+        edges = columns.start + np.arange(columns.cells + 1) / columns.per_length
+        if self.region.kind == SLAB:
+            return np.diff(edges)
+        if self.region.kind == POLAR:
+            return np.tile(np.diff(edges**2) / (2 * rows.per_length), rows.cells)
+        side = 1 / columns.per_length
+        centres = _square_of((edges[1:] + edges[:-1]) / 2)
+        areas = np.full(centres.size, side**2)
+        if self.model.parameters.wall != FORCE:
+            cut = feet(self.model.tables, centres).d < side
+            offsets = _square_of(((np.arange(SUBCELLS) + 0.5) / SUBCELLS - 0.5) * side)
+            d = feet(self.model.tables, centres[cut, None] + offsets).d
+            areas[cut] *= np.clip(0.5 + d * SUBCELLS / side, 0, 1).mean(axis=1)
+        return areas
+
+    @cached_property
+    def _currents(self) -> Complexes:
+        """Each cell's swimming and pushing, less Dt ∇ρ."""
+        cells = self.counts.cells
+        currents = cells[..., CURRENT : CURRENT + 2] @ np.array([1, 1j]) / UNIT
+        if self.model.problem.thermal:
+            currents -= self.model.problem.thermal * self._gradient() * self._areas
+        return currents
+
+    def _gradient(self) -> Complexes:
+        """Of the counts per area. Between two walls that have Dt, they vary only across the gap."""
+        columns, rows = self.region.columns, self.region.rows
+        is_box = self.region.kind == BOX
+        least_area = SLIVER * self._areas.max() if is_box else 0
+        density = self.counts.cells[..., HEADINGS:].sum(axis=2) / np.where(
+            self._areas > least_area, self._areas, np.nan
+        )
+        density = density.reshape(-1, rows.cells, columns.cells)
+        along_x = columns.per_length * _differences(density, axis=2, periodic=is_box)
+        along_y = rows.per_length * _differences(density, axis=1, periodic=True) if is_box else 0
+        return (along_x + 1j * along_y).reshape(len(density), -1)
+
+
+def _square_of(x: Floats) -> Complexes:
+    return (x + 1j * x[:, None]).ravel()
+
+
+def _differences(values: Floats, axis: int, periodic: bool) -> Floats:
+    """Central, or one-sided beside an end or a NaN."""
+    ahead = np.roll(values, -1, axis) - values
+    if not periodic:
+        np.moveaxis(ahead, axis, 0)[-1] = np.nan
+    both = np.array([ahead, np.roll(ahead, 1, axis)])
+    return np.nansum(both, axis=0) / np.maximum(np.isfinite(both).sum(axis=0), 1)

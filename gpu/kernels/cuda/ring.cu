@@ -1,0 +1,62 @@
+// The far field, measured in a ring round the body.
+
+struct Window {
+    float slope, bend;
+};
+
+struct Series {
+    Pair exp;
+    float log;
+};
+
+INLINE Window window(const Parameters& p, float r) {
+    const float per_width = 1 / (p.ring_end - p.ring_start);
+    const float s = (r - p.ring_start) * per_width;
+    return {6 * s * (1 - s), THERMAL ? 6 * (1 - 2 * s) * per_width * p.thermal : 0};
+}
+
+INLINE Series series_of_exp_and_log(Pair w, int terms) {
+    Pair term = w;
+    Series sum = {1 + w, -w.x};
+    for (int m = 2; m < terms; ++m) {
+        const float per_m = 1.0f / m;
+        term = per_m * term * w;
+        sum = {sum.exp + term, sum.log - term.x * per_m};
+    }
+    return sum;
+}
+
+INLINE void project(const Parameters& p, Tallies& tallies, Pair z, Pair e) {
+    const float r = p.region == SLAB ? z.x : length(z);
+    if (r <= p.ring_start || r >= p.ring_end) return;
+    const float thermal = THERMAL ? p.thermal : 0;
+    const auto [slope, bend] = window(p, r);
+    if (p.region == SLAB) {
+        add_to_body(tallies, CONSTANT, slope * (e.x * e.x + thermal) + bend * e.x);
+        return;
+    }
+
+    const float per_r = 1 / r;
+    const Pair outward = per_r * z;
+    const Pair per_z = per_r * conjugate(outward);
+    const Pair w = -1 * e * per_z;
+    const auto [exp, log] = series_of_exp_and_log(w, p.ring_terms);
+    const float of_psi = slope * (thermal * per_r - w.x * r) + bend;
+    const Pair of_slope = 2 * thermal * slope * outward;
+
+    const float constant = of_psi * log + thermal * slope * (2 * exp.x - 1) * per_r;
+    add_to_body(tallies, CONSTANT, p.ring_end * constant);
+    if (p.region == POLAR) return;
+
+    const Pair dipole = of_psi * (z + e) + of_slope;
+    const Pair quadrupole = of_psi * (z * z + 2 * z * e + 0.5f * e * e) + 2 * of_slope * (z + e);
+    const Pair gradient = (of_psi + -1 * of_slope * per_z * (1 + w)) * exp;
+    const Pair curvature = (of_psi * (1 + w) - of_slope * per_z * (2 + w * (4 + w))) * exp;
+    const float far = 1 / p.ring_end;
+    const Pair near = p.ring_start * per_z;
+    add_to_body(tallies, MONOPOLE, of_psi);
+    add_pair_to_body(tallies, DIPOLE, far * dipole);
+    add_pair_to_body(tallies, QUADRUPOLE, far * far * quadrupole);
+    add_pair_to_body(tallies, GRADIENT, gradient * near);
+    add_pair_to_body(tallies, CURVATURE, curvature * near * near);
+}

@@ -1,0 +1,44 @@
+"""Putting the CUDA source together."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from .. import layout
+
+THREADS = 128  # in a block
+# Each uses only those before it.
+FILES = "elementary random geometry forces swimming tallies emission walls ring census advance".split()
+
+
+class Variant(NamedTuple):
+    """These are fixed when the kernel is compiled, which saves registers."""
+
+    wall: int
+    euler: bool
+    thermal: bool
+
+
+def source(variant: Variant) -> str:
+    constants = {name: value for name, value in vars(layout).items() if name.isupper()}
+    constants |= {name.upper(): int(value) for name, value in variant._asdict().items()}
+    constants["THREADS"] = THREADS
+    return "\n".join(
+        [
+            _read("prelude"),
+            *(f"constexpr {type(value).__name__} {name} = {value};" for name, value in constants.items()),
+            *(_struct(struct) for struct in (layout.Parameters, layout.Arc, layout.ForceRow)),
+            *(_read(name) for name in FILES),
+        ]
+    )
+
+
+def _struct(struct: type) -> str:
+    name = struct.__name__
+    fields = " ".join(f"{kept.in_cuda} {field};" for field, kept in layout.storages(struct).items())
+    size = layout.dtype(struct, on_gpu=True).itemsize
+    return f'struct {name} {{ {fields} }};\nstatic_assert(sizeof({name}) == {size}, "NumPy lays it out otherwise");'
+
+
+def _read(name: str) -> str:
+    text = Path(__file__).with_name(f"{name}.cu").read_text(encoding="utf-8")
+    return f'#line 1 "{name}.cu"\n{text}'

@@ -1,0 +1,1 @@
+"""Where and how a state is advanced: devices, Dask clusters and checkpoints."""

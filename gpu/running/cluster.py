@@ -1,0 +1,125 @@
+"""Groups of particles spread over Dask workers.
+
+A task is a pure function of a shard's particles, and the client keeps the state between stretches. So a stretch that
+loses a worker is simply run again, to the same bits.
+"""
+
+import operator
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from reference.arrays import Integers
+
+from ..kernels.layout import State, Tables
+from .devices import Pace, choose, start
+from .workers import ClusterError, Workers
+
+if TYPE_CHECKING:
+    from distributed import Future
+
+MOST_ATTEMPTS = 10  # at one stretch; beyond that, the work itself is probably what kills the workers
+SHARDS_PER_THREAD = 2  # an adaptive cluster grows only while it has more tasks than threads
+
+
+class Advanced(NamedTuple):
+    """A shard after a stretch. Most tallies have not changed, so only the others are sent."""
+
+    particles: State
+    changed: Integers  # indices into the shard's flattened tallies
+    growth: Integers
+
+
+def advance_shard(kind: str, tables: Tables, row_size: int, shard: State, first: int, stop: int) -> Advanced:
+    """What a worker does. The shard comes without its tallies."""
+    groups = len(shard.tallies)
+    copy = shard.shard(0, groups)  # Dask may hand over the same one again
+    device = start(kind, tables, copy._replace(tallies=np.zeros((groups, row_size), np.int64)), threads=1)
+    pace = Pace(device.seconds)
+    while first < stop:
+        first = pace.advance(device, first, stop)
+    state = device.fetch()
+    changed = np.flatnonzero(state.tallies)
+    return Advanced(state._replace(tallies=shard.tallies), changed.astype(np.int32), state.tallies.ravel()[changed])
+
+
+class Enlisted(NamedTuple):
+    """A worker that has our release, and the run's tables."""
+
+    address: str
+    shards: int  # how many it takes in a stretch
+    advance: "Future"  # `advance_shard` with all that does not change, in the worker's memory
+
+
+class Cluster:
+    seconds = 10.0  # an adaptive cluster grows only while it has more than 5 s of work for each thread
+
+    def __init__(self, workers: Workers, device: str, tables: Tables, state: State) -> None:
+        self.workers = workers
+        self.device = device
+        self.tables = tables
+        self.state = state
+        self.enlisted: list[Enlisted] = []
+        self.kinds: set[str] = set()
+
+    @property
+    def name(self) -> str:
+        return f"{' and '.join(sorted(self.kinds)) or 'cpu'} on Dask"
+
+    def fetch(self) -> State:
+        return self.state
+
+    def advance(self, start: int, stop: int) -> None:
+        for _ in range(MOST_ATTEMPTS):
+            try:
+                self._enlist(self.workers.wait_for_some())
+                self._run_stretch(start, stop)
+                return
+            except (InterruptedError, ClusterError):
+                raise
+            except Exception as error:  # Dask reports a lost peer in many ways, and some are plain Exceptions
+                self.enlisted = []
+                setback = error
+        raise ClusterError(
+            f"the workers were lost {MOST_ATTEMPTS} times in a row ({setback!r}): see their logs, and whether they "
+            "have enough memory"
+        ) from setback
+
+    def _enlist(self, threads: dict[str, int]) -> None:
+        """Forget the workers that have left, and check and equip those that are new."""
+        self.enlisted = [worker for worker in self.enlisted if worker.address in threads]
+        newcomers = sorted(set(threads) - {worker.address for worker in self.enlisted})
+        if not newcomers:
+            return
+        self.workers.refuse_other_releases(newcomers)
+        for address, choice in self.workers.ask(newcomers, choose, self.device).items():
+            if isinstance(choice, Exception):
+                raise ClusterError(f"on {self.workers.called(address)}, {choice}")
+            choice.warn_of_an_idle_gpu(self.workers.called(address))
+            self.kinds.add(choice.kind)
+            advance = partial(advance_shard, choice.kind, self.tables, self.state.tallies.shape[1])
+            shards = 1 if choice.kind == "cuda" else SHARDS_PER_THREAD * threads[address]  # a GPU wants all at once
+            self.enlisted.append(Enlisted(address, shards, self.workers.send(advance, address)))
+
+    def _run_stretch(self, start: int, stop: int) -> None:
+        tallies = self.state.tallies
+        places = [worker for worker in self.enlisted for _ in range(worker.shards)]
+        count = min(len(places), len(tallies))
+        edges = np.arange(count + 1) * len(tallies) // count
+        particles = self.state._replace(tallies=tallies[:, :0])
+
+        tasks = {}
+        for i in range(count):
+            worker = places[i * len(places) // count]
+            shard = self.workers.send(particles.shard(edges[i], edges[i + 1]), worker.address)
+            # The task names nothing of ours, so the scheduler does not need the package.
+            task = self.workers.client.submit(
+                operator.call, worker.advance, shard, start, stop, workers=[worker.address], pure=False
+            )
+            tasks[task] = worker.address
+        results: list[Advanced] = self.workers.results(tasks)
+
+        for group, result in zip(edges, results):
+            tallies[group:].reshape(-1)[result.changed] += result.growth
+        self.state = State.join([result.particles for result in results])._replace(tallies=tallies)

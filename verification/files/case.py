@@ -1,0 +1,92 @@
+"""Case files: TOML that describes a problem, and optionally how to sample it."""
+
+import os
+import re
+from pathlib import Path
+from typing import NamedTuple
+
+import reference
+from reference import InputError, Problem
+from reference.problem.part import Part
+
+from .case_keys import KINDS, PAIRS, Keys, Particles, Sampler, Table, checked
+from .lenient_toml import parse
+from .text import open_text, suggest
+
+MOST_CHARACTERS = 4_000_000
+TABLES = ("particles", "shape", "wall", "sampler")
+
+
+class Case(NamedTuple):
+    """`gpu.sample(case.problem, **case.sampler)` samples it."""
+
+    problem: Problem
+    sampler: Table
+
+
+def read_case(path: str | os.PathLike[str]) -> Case:
+    """Read a case file. An outline's `file` is found from the case's own folder."""
+    path = Path(path)
+    with open_text(path) as file:
+        text = file.read(MOST_CHARACTERS + 1)
+    try:
+        if len(text) > MOST_CHARACTERS:
+            raise InputError(f"it is beyond the limit of {MOST_CHARACTERS:,} characters")
+        return build(parse(text), path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def build(tables: Table, folder: Path) -> Case:
+    tables = _folded(tables, "the case")
+    for name in tables:
+        if name not in TABLES:
+            raise InputError(f"{name} is an unknown table, or a key outside its table; {suggest(name, TABLES)}")
+
+    def table(name: str) -> Table:
+        return _folded(tables.get(name, {}), name)
+
+    def part(name: str) -> Part:
+        keys = _keys_of_kind(table(name), name)
+        return getattr(reference, type(keys).__name__)(**keys.arguments(folder))
+
+    parts: Table = {name: part(name) for name in KINDS}
+    particles = checked(Particles, table("particles"), "particles").arguments(folder)
+    sampler = checked(Sampler, table("sampler"), "sampler").arguments(folder)
+    return Case(Problem(**parts, **particles), sampler)
+
+
+def describe(problem: Problem) -> Table:
+    """The tables that `build` takes."""
+    particles = {name: float(getattr(problem, name)) for name in Particles.model_fields}
+    return {"particles": particles, "shape": _described(problem.shape), "wall": _described(problem.wall)}
+
+
+def _described(part: Part) -> Table:
+    table: Table = {"kind": part.kind, **part.parameters()}
+    for key, names in PAIRS.items():
+        if names[0] in table:
+            table[key] = [table.pop(name) for name in names]
+    if "inflow" in table:  # a Python function cannot be written down, and becomes None
+        table["inflow"] = [getattr(g, "text", None) if callable(g) else g for g in table["inflow"]]
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _keys_of_kind(table: Table, name: str) -> Keys:
+    kinds = {keys.__name__.lower(): keys for keys in KINDS[name]}
+    if "kind" not in table:
+        raise InputError(f"{name}.kind is missing: add it under [{name}], as one of {', '.join(kinds)}")
+    kind = str(table.pop("kind")).strip().lower()
+    if kind not in kinds:
+        raise InputError(f"{name}.kind = {kind[:40]!r} is unknown; {suggest(kind, kinds)}")
+    return checked(kinds[kind], table, name)
+
+
+def _folded(table: object, name: str) -> Table:
+    """With its keys in lower case, and underscores between their words."""
+    if not isinstance(table, dict):
+        raise InputError(f"{name} must be a table, begun by the line [{name}]")
+    folded = {re.sub(r"[\s-]", "_", key.strip().lower()): value for key, value in table.items()}
+    if len(folded) < len(table):
+        raise InputError(f"{name} has a key twice, in different letter cases: keep one")
+    return folded

@@ -1,0 +1,145 @@
+"""The keys of a case file's tables, and their types. The problem itself checks their ranges."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import AllowInfNan, BaseModel, BeforeValidator, ConfigDict, Field, Strict, ValidationError
+
+from reference import InputError
+
+from .formula import Formula
+from .points import read_points
+from .text import suggest
+
+
+def _whole_if_it_is(number: object) -> object:
+    """So that 1e6 can be a number of particles."""
+    return int(number) if isinstance(number, float) and number.is_integer() else number
+
+
+Number = Annotated[float, Strict(), AllowInfNan(False)]
+Whole = Annotated[int, Strict(), BeforeValidator(_whole_if_it_is)]
+Word = Annotated[str, BeforeValidator(lambda word: str(word).strip().lower())]
+Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
+
+Table = dict[str, Any]  # as TOML or JSON gives it
+
+PAIRS = {"radii": ("inner", "outer"), "semi_axes": ("a", "b")}  # one key that is two arguments in Python
+
+
+class Keys(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    def arguments(self, folder: Path) -> Table:
+        """For Python. A file that a key names is found from `folder`."""
+        arguments = self.model_dump(exclude_none=True)
+        for key, names in PAIRS.items():
+            arguments |= dict(zip(names, arguments.pop(key, ())))
+        return arguments
+
+
+class Particles(Keys):
+    speed: Number = 1.0
+    rotational_diffusion: Number = 1.0
+    translational_diffusion: Number = 0.0
+
+
+class Sampler(Keys):
+    box: Number | None = None
+    particles: Whole | None = None
+    warmup: Number | None = None
+    time: Number | None = None
+    step: Number | None = None
+    free_step: Number | None = None
+    scheme: Word | None = None
+    cells: Whole | None = None
+
+
+class Plane(Keys):
+    period: Number | None = None
+
+
+class Channel(Keys):
+    width: Number
+
+
+class Annulus(Keys):
+    radii: Pair
+
+
+class Obstacle(Keys):
+    centre: Pair = [0.0, 0.0]
+    angle: Number = 0.0
+
+
+class Circle(Obstacle):
+    radius: Number
+
+
+class Ellipse(Obstacle):
+    semi_axes: Pair
+
+
+class Outline(Obstacle):
+    points: list[Pair] | None = None
+    file: str | None = None
+
+    def arguments(self, folder: Path) -> Table:
+        if (self.points is None) == (self.file is None):
+            raise InputError(f"shape: the {type(self).__name__.lower()} takes either points or file")
+        arguments = super().arguments(folder)
+        if "file" in arguments:
+            arguments["points"] = read_points(folder / arguments.pop("file"))
+        return arguments
+
+
+class Polygon(Outline):
+    pass
+
+
+class Inflow(Keys):
+    inflow: object
+
+    def arguments(self, folder: Path) -> Table:
+        entries = self.inflow if isinstance(self.inflow, list) else [self.inflow]
+        return {"inflow": [Formula(entry) if isinstance(entry, str) else entry for entry in entries]}
+
+
+class Hard(Keys):
+    pass
+
+
+class Harmonic(Keys):
+    stiffness: Number
+
+
+class Soft(Keys):
+    range: Number | None = None
+    exponent: Number | None = None
+
+
+class Ratchet(Keys):
+    pass
+
+
+# Each stands for the class of the same name in `reference`, and its `kind` is that name in lower case.
+KINDS: dict[str, list[type[Keys]]] = {
+    "shape": [Plane, Channel, Annulus, Circle, Ellipse, Outline, Polygon],
+    "wall": [Inflow, Hard, Harmonic, Soft, Ratchet],
+}
+
+
+def checked(keys: type[Keys], table: Table, name: str) -> Keys:
+    """`name` is the table's, for messages."""
+    try:
+        return keys.model_validate(table)
+    except ValidationError as failure:
+        # A misspelt key is also a missing one, and the misspelling is the cause.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+    key = str(error["loc"][0])
+    if error["type"] == "extra_forbidden":
+        known = [*keys.model_fields, "kind"] if name in KINDS else list(keys.model_fields)
+        raise InputError(f"{name}.{key} is an unknown key; {suggest(key, known)}")
+    if error["type"] == "missing":
+        raise InputError(f"{name}.{key} is missing: add it under [{name}]")
+    raise InputError(f"{name}.{key} = {repr(error['input'])[:60]}: {error['msg'].lower()}")

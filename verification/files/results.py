@@ -1,0 +1,127 @@
+"""Results as NetCDF files. The layout is in docs/formats.md."""
+
+import dataclasses
+import json
+import os
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from gpu.release import version
+from reference import AccuracyWarning, Estimate, InputError, Result
+
+from .case import describe
+from .stored import Stored
+from .window import Window, midpoints, window
+from .writing import check_writable, writing
+
+if TYPE_CHECKING:
+    from xarray import Dataset  # it is slow to import, and most commands store nothing
+
+FORMAT = "abp-steady result"
+FORMAT_VERSION = 1
+
+Point = tuple[float, float]
+
+
+class Variable(NamedTuple):
+    dimensions: tuple[str, ...]
+    estimate: Estimate
+
+
+def save(result: Result, path: str | os.PathLike[str]) -> None:
+    """Write a result's quantities, and its fields on a grid, as NetCDF that `xarray.open_dataset` opens."""
+    check_writable(Path(path))
+    write(result.dataset if isinstance(result, Stored) else dataset(result), Path(path))
+
+
+def load(path: str | os.PathLike[str]) -> Stored:
+    """Read a file that `save` or `--out` wrote."""
+    import xarray
+
+    try:
+        data = xarray.load_dataset(path, engine="h5netcdf")
+    except (OSError, ValueError, KeyError, RuntimeError) as error:
+        cause = "is damaged, or is not NetCDF" if Path(path).is_file() else "is not a file that exists"
+        raise InputError(f"{path} {cause}") from error
+    if data.attrs.get("format") != FORMAT:
+        raise InputError(f"{path} is NetCDF, but not an abp-steady result")
+    if (found := data.attrs.get("format_version")) != FORMAT_VERSION:
+        raise InputError(f"{path} has format version {found}, and this abp-steady reads {FORMAT_VERSION}: upgrade it")
+    return Stored(data)
+
+
+def write(data: "Dataset", path: Path) -> None:
+    content = bytes(data.to_netcdf(engine="h5netcdf"))  # in memory, since HDF5 does not survive a full disk gracefully
+    with writing(path) as scratch:
+        scratch.write_bytes(content)
+
+
+def dataset(result: Result, points: Sequence[Point] = ()) -> "Dataset":
+    import xarray
+
+    shape = result.problem.shape
+    grid = window(result)
+    theta = 2 * np.pi * midpoints(64 if shape.period_of_t == 0 else 16)  # a channel has room for more
+    coordinates: dict[str, object] = grid._asdict()
+    coordinates |= {"wall": np.arange(shape.walls), "component": ["x", "y"], "theta": theta}
+
+    found = _quantities(result)
+    with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # each value is stored with its error
+        x, y, _ = grid
+        found["density"] = Variable(("y", "x"), result.density(x, y[:, None]))
+        found["current"] = Variable(("component", "y", "x"), result.current(x, y[:, None]))
+        found["distribution"] = Variable(("y", "x", "theta"), result.distribution(x[:, None], y[:, None, None], theta))
+        found |= _profiles(result, grid)
+        if points:
+            x, y = np.transpose(points)
+            coordinates |= {"point_x": ("point", x), "point_y": ("point", y)}
+            found["point_density"] = Variable(("point",), result.density(x, y))
+            found["point_current"] = Variable(("component", "point"), result.current(x, y))
+
+    variables = {}
+    for name, (dimensions, estimate) in found.items():
+        variables[name] = dimensions, estimate.value, {"ancillary_variables": f"{name}_error"}
+        variables[f"{name}_error"] = dimensions, estimate.error, {}
+    return xarray.Dataset(variables, coordinates, _attributes(result))
+
+
+def _quantities(result: Result) -> dict[str, Variable]:
+    def dimensions(name: str, estimate: Estimate) -> tuple[str, ...]:
+        if not estimate.shape:
+            return ()
+        return ("wall",) if name in ("wall_count", "pressure") else ("component",)
+
+    return {name: Variable(dimensions(name, estimate), estimate) for name, estimate in result.quantities().items()}
+
+
+def _profiles(result: Result, grid: Window) -> dict[str, Variable]:
+    profiles = [result.wall_flux]
+    if result.wall_count is not None:
+        profiles += [result.wall_density, result.wall_pressure]
+    found = {}
+    for profile in profiles:
+        on_walls = [profile(grid.t, wall) for wall in range(result.problem.shape.walls)]
+        stacked = Estimate([each.value for each in on_walls], [each.error for each in on_walls])
+        found[profile.__name__] = Variable(("wall", "t"), stacked)
+    return found
+
+
+def _attributes(result: Result) -> dict[str, object]:
+    settings = getattr(result, "settings", None)  # of a sampled result
+    case = describe(result.problem)
+    attributes: dict[str, object] = {
+        "format": FORMAT,
+        "format_version": FORMAT_VERSION,
+        "package_version": version(),
+        "method": result.method,
+        "errors": "standard errors" if settings else "numerical error estimates",
+    }
+    if settings:
+        used = dataclasses.asdict(settings)
+        attributes |= {"seed": np.uint64(used.pop("seed")), "device": vars(result)["device"]}
+        case["sampler"] = {key: value for key, value in used.items() if value is not None}
+    return attributes | {"case": json.dumps(case, default=float)}

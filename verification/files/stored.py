@@ -1,0 +1,86 @@
+"""A result that was read from a file."""
+
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, NoReturn
+
+import numpy as np
+from scipy.interpolate import RegularGridInterpolator
+
+from reference import Estimate, Inflow, InputError, Plane, Result
+from reference.arrays import Floats
+from reference.problem.result import QUANTITIES, Points
+
+from .case import Case, build
+
+if TYPE_CHECKING:
+    from xarray import Dataset
+
+
+class Stored(Result):
+    """`dataset` has all of the file. Fields between its grid points are interpolated."""
+
+    def __init__(self, data: "Dataset") -> None:
+        problem, self.sampler = _case_of(data)
+        super().__init__(problem, data.attrs["method"])
+        self.dataset = data
+        self.seed = int(data.attrs["seed"]) if "seed" in data.attrs else None
+        self._penetration = 0.0 if problem.wall.kind in ("inflow", "hard") else np.inf
+        for name in QUANTITIES:
+            if name in data:
+                setattr(self, name, Estimate(data[name].values, data[f"{name}_error"].values))
+
+    def _field(self, name: str, points: Points, part: str) -> Estimate:
+        if part != "total":
+            raise InputError("a stored result has only the total fields; solve its problem again for the parts")
+        where = {"x": points.z.real, "y": points.z.imag}
+        if name == "distribution":
+            where["theta"] = points.theta
+        return self._interpolate(name, where, fixed={})
+
+    def _profile(self, name: str, t: Floats, wall: int) -> Estimate:
+        return self._interpolate(name, {"t": t}, fixed={"wall": wall})
+
+    def _interpolate(self, name: str, where: dict[str, Floats], fixed: dict[str, int]) -> Estimate:
+        """Linearly. The distance from the nearest stored value is added to the error."""
+        shape = self.problem.shape
+        if shape.period_of_t == 0 and "y" in where:  # nothing varies along a channel
+            where = {axis: values for axis, values in where.items() if axis != "y"}
+            fixed = fixed | {"y": 0}
+        stored = self.dataset[[name, f"{name}_error"]].isel(fixed)
+        for axis in list(where):
+            if axis == "theta" or (axis == "t" and not isinstance(shape, Plane)):
+                stored = _wrapped_round(stored, axis)
+                where[axis] = where[axis] % (2 * np.pi)
+
+        def at_points(variable: str, method: str) -> Floats:
+            axes = [stored[axis].values for axis in where]
+            values = stored[variable].transpose(*where, ...).values
+            interpolator = RegularGridInterpolator(axes, values, method, bounds_error=False)
+            return interpolator(np.column_stack(list(where.values()))).T
+
+        nearest = at_points(name, "nearest")
+        linear = at_points(name, "linear")
+        linear = np.where(np.isnan(linear), nearest, linear)  # beside a wall
+        return Estimate(linear, at_points(f"{name}_error", "nearest") + abs(linear - nearest))
+
+
+def _wrapped_round(data: "Dataset", axis: str) -> "Dataset":
+    """With one more angle at each end."""
+    angles = data[axis].values
+    extended = np.concatenate([angles[-1:] - 2 * np.pi, angles, angles[:1] + 2 * np.pi])
+    return data.isel({axis: np.arange(-1, angles.size + 1) % angles.size}).assign_coords({axis: extended})
+
+
+def _case_of(data: "Dataset") -> Case:
+    tables = json.loads(data.attrs["case"])
+    if None not in tables["wall"].get("inflow", []):
+        return build(tables, Path())
+    tables["wall"]["inflow"] = 0.0
+    case = build(tables, Path())
+    object.__setattr__(case.problem, "wall", Inflow(_lost_inflow))  # past the checks, which would call it
+    return case
+
+
+def _lost_inflow(t: Floats, phi: Floats) -> NoReturn:
+    raise InputError("inflow was a Python function, which a stored result cannot keep")

@@ -1,0 +1,179 @@
+"""Tables of numbers, for outlines and CSV frames: the separator, decimal mark and header are found from the text."""
+
+import csv
+import math
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import NamedTuple, TextIO
+from unicodedata import normalize
+
+from reference import InputError
+
+from .text import TYPOGRAPHY
+
+NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\d*[.,]\d+)([ed][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
+COMMENT = re.compile(r"#(?!N/A|NV|DIV/0|VALUE|REF|NUM|NAME|NULL|WERT)|%|//|^\s*!")  # a spreadsheet's errors are not
+SEPARATORS = (";", "\t", "|", None, ",")  # None is white space. The comma is last, so that 1,5;2,5 has decimal commas
+PREAMBLE = 200  # lines that may come before the first row
+LONGEST_LINE = 100_000
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    @property
+    def code(self) -> str:
+        """Without its comment."""
+        return COMMENT.split(self.text, 1)[0]
+
+
+class Row(NamedTuple):
+    line: int
+    values: list[float]
+
+
+class CutOff(InputError):
+    """The last line is broken, and has no end."""
+
+
+class NumberTable:
+    """`names` are the columns', and are empty without a header."""
+
+    def __init__(self, path: Path, text: TextIO) -> None:
+        self.path = path
+        self.names: list[str] = []
+        self._decimal_marks: dict[str, int] = {}  # the first line that has each
+        lines = _lines(path, text)
+        head = list(islice(lines, PREAMBLE))
+        self.separator = max(SEPARATORS, key=lambda each: sum(_is_row(_split(line.code, each)) for line in head))
+
+        header, start = self._find_header_and_first_row(head)
+        self.first_line = head[start].number
+        self.first_cells = self._cells(head[start])
+        if self.names and len(self.names) != len(self.first_cells) and not head[header].code.strip():
+            self.names = []  # it was a comment that happened to mention x and y
+        for line in head[header + 1 if self.names else 0 : start]:
+            self._refuse_if_a_damaged_row(line)
+        self._rest = chain(head[start:], lines)
+
+    def rows(self, columns: list[int]) -> Iterator[Row]:
+        """With the values of those columns."""
+        if max(columns) >= len(self.first_cells):
+            raise InputError(f"{self.path}, line {self.first_line}: it has no value for {self.names[max(columns)]}")
+        for line in self._rest:
+            cells = self._cells(line)
+            if not cells or self._is_header_again(cells):
+                continue
+            try:
+                self._check_length(cells, needed=max(columns) + 1)
+                yield Row(line.number, [self._number(cells[column], line.number) for column in columns])
+            except ValueError as error:
+                kind = InputError if line.text.endswith("\n") else CutOff
+                raise kind(f"{self.path}, line {line.number}: {error}") from None
+
+    def _cells(self, line: Line) -> list[str]:
+        return _split(line.code, self.separator)
+
+    def _find_header_and_first_row(self, head: list[Line]) -> tuple[int, int]:
+        """Their places among those lines. It sets `names`."""
+        header = -1
+        for index, line in enumerate(head):
+            cells = self._cells(line)
+            if _is_row(cells) and (self.names or _count_numbers(cells) == _count_filled(cells)):
+                return header, index
+            names = self._as_header(line)
+            if names and (line.code.strip() or not self.names):  # a comment does not replace a header
+                self.names = names
+                header = index
+        raise InputError(f"{self.path} has no rows of numbers in its first {PREAMBLE} lines: give x and y on each line")
+
+    def _as_header(self, line: Line) -> list[str]:
+        text = line.text.lstrip("#%/! ")  # NumPy writes its header as a comment
+        text = re.sub(r"\s+[(\[]", "(", text)  # a unit belongs to its name
+        for separator in (self.separator, None, ","):
+            names = [_name(cell) for cell in _split(text, separator)]
+            if "x" in names and "y" in names:
+                return names
+        return []
+
+    def _refuse_if_a_damaged_row(self, line: Line) -> None:
+        """It must not pass for a title, or for a row of units."""
+        suspects = cells = self._cells(line)
+        if not self.names:  # a title may hold whole numbers, after its first word
+            fractions = [cell for cell in cells if "." in cell or "," in cell]
+            suspects = cells[:1] + fractions if len(cells) <= len(self.first_cells) else []
+        if _count_numbers(suspects):
+            shown = line.code.strip()[:60]
+            raise InputError(f"{self.path}, line {line.number}: {shown!r} is neither a title nor a row of numbers")
+
+    def _is_header_again(self, cells: list[str]) -> bool:
+        return bool(self.names) and [_name(cell) for cell in cells[:2] if cell[:1].isalpha()] == self.names[:2]
+
+    def _check_length(self, cells: list[str], needed: int) -> None:
+        """Under a header, columns that are not needed may be empty."""
+        if len(cells) != len(self.first_cells) and not needed <= len(cells) <= len(self.names):
+            raise ValueError(f"it has {len(cells)} values, where line {self.first_line} has {len(self.first_cells)}")
+
+    def _number(self, cell: str, line: int) -> float:
+        if not NUMBER.fullmatch(cell):
+            raise ValueError(f"{cell[:30]!r} is not a number")
+        for mark, other in (".,", ",."):
+            if mark in cell:
+                self._decimal_marks.setdefault(mark, line)
+            if mark in cell and other in self._decimal_marks:
+                raise ValueError(
+                    f"{cell!r} has a {mark!r} but line {self._decimal_marks[other]} has a {other!r}, so one of them "
+                    "may separate thousands: use one decimal mark, and no separators"
+                )
+        value = float(cell.replace(",", ".").lower().replace("d", "e"))  # Fortran writes 1d-3
+        if not math.isfinite(value):
+            raise ValueError(f"{cell!r} is not a finite number")
+        return value
+
+
+def _lines(path: Path, file: TextIO) -> Iterator[Line]:
+    """Those that are not blank."""
+    for number, text in enumerate(iter(lambda: file.readline(LONGEST_LINE + 1), ""), 1):
+        if len(text) > LONGEST_LINE:
+            raise InputError(
+                f"{path}, line {number}: it is beyond the limit of {LONGEST_LINE:,} characters; is this text?"
+            )
+        if text.strip():
+            yield Line(number, text if text.isascii() else normalize("NFKC", text.translate(TYPOGRAPHY)))
+
+
+def _split(text: str, separator: str | None) -> list[str]:
+    if separator is None:
+        cells = text.replace('"', " ").split()
+    elif '"' in text:
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = text.split(separator)
+    cells = [cell.strip().strip("'") for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _count_numbers(cells: list[str]) -> int:
+    return sum(1 for cell in cells if NUMBER.fullmatch(cell))
+
+
+def _count_filled(cells: list[str]) -> int:
+    return sum(1 for cell in cells if cell)
+
+
+def _is_row(cells: list[str]) -> bool:
+    numbers = _count_numbers(cells)
+    return numbers >= 2 and 2 * numbers >= _count_filled(cells)
+
+
+def _name(cell: str) -> str:
+    """A column's name without its case or unit. Degrees are kept, as °, since they change the numbers."""
+    cell = cell.lower().replace("θ", "theta")
+    name = re.sub(r"[\s_]*([(\[/].*|deg(rees)?|rad(ians)?)$", "", cell).strip()
+    name = re.sub(r"[\s.-]+", "_", name)
+    return f"{name}°" if "deg" in cell or "°" in cell else name

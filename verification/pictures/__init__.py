@@ -1,0 +1,1 @@
+"""Pictures. Lengths are shown in units of ℓ, and colours are safe for colour-blind readers."""

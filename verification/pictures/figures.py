@@ -1,0 +1,37 @@
+"""Making a figure, and writing it."""
+
+import math
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.backend_bases import FigureCanvasBase
+from matplotlib.figure import Figure
+
+from reference import InputError
+
+from ..files.writing import check_writable, writing
+
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]  # Okabe and Ito's
+
+
+def panels(count: int = 1, columns: int = 3) -> tuple[Figure, list[Axes]]:
+    columns = min(count, columns)
+    rows = math.ceil(count / columns)
+    width = 5.2 if count == 1 else 4.6 * columns
+    figure = Figure((width, 3.6 * rows), layout="compressed")
+    axes = [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
+    for ax in axes:
+        ax.set_prop_cycle(color=COLOURS)
+    return figure, axes
+
+
+def check_picture(path: Path) -> None:
+    endings = set(FigureCanvasBase.get_supported_filetypes()) - {"pgf"}  # which needs LaTeX
+    if path.suffix[1:].lower() not in endings:
+        raise InputError(f"plot {path} has no picture's ending: use .png, .pdf or .svg")
+    check_writable(path)
+
+
+def write_picture(figure: Figure, path: Path) -> None:
+    with writing(path) as scratch:
+        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=130)

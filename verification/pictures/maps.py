@@ -1,0 +1,154 @@
+"""Colour maps that are smooth right up to the wall.
+
+Fields change fastest beside a wall, which cuts through any square grid. So a map adds points that follow the wall, and
+interpolates between all of them.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
+from scipy import ndimage
+from scipy.interpolate import LinearNDInterpolator
+
+from reference import Annulus, Problem
+from reference.arrays import Complexes, Floats, even_angles
+
+Field = Callable[[Floats, Floats], ArrayLike]  # of x and y
+
+LAYERS = np.array([0.08, 0.3, 0.6, 1.0])  # distances of the points that follow the wall, in grid spacings
+PIXELS = 320  # along a side
+BLUR = 0.1  # in grid spacings
+WALL_COLOUR = "0.82"
+WALL_ZORDER = 2.25  # over the streamlines, and under the frame
+
+
+class Mesh(NamedTuple):
+    z: Complexes
+    distance: Floats  # from the wall
+
+
+def mesh(problem: Problem, x: Floats, y: Floats, beyond: float = 0.0) -> Mesh:
+    """The grid, and layers along each wall, further than `beyond` from it."""
+    shape = problem.shape
+    spacing = max(x[1] - x[0], y[1] - y[0])
+    grid = np.add.outer(1j * y, x).ravel()
+    distance = shape.nearest(grid).distance
+    clear = distance > beyond + (LAYERS[-1] + 0.4) * spacing
+    points = [grid[clear]]
+    distances = [distance[clear]]
+
+    for index in range(shape.walls):
+        t = y if shape.is_flat else _round_the_wall(problem, 2 * x.size)
+        wall = shape.boundary(t, index)
+        feet, normals = _with_fans(wall.point, wall.normal)
+        for layer in beyond + LAYERS * spacing:
+            z = feet + layer * normals
+            z = z[shape.nearest(z).distance > 0.9 * layer]  # a layer crosses itself in a hollow
+            points.append(z)
+            distances.append(np.full(z.size, layer))
+    return Mesh(np.concatenate(points), np.concatenate(distances))
+
+
+def _round_the_wall(problem: Problem, count: int) -> Floats:
+    """Values of t: evenly spaced, and on both sides of each corner."""
+    corners = problem.shape.corners
+    t = np.concatenate([even_angles(count), corners - 1e-9, corners + 1e-9])
+    return np.sort(t % (2 * np.pi))
+
+
+def _with_fans(feet: Complexes, normals: Complexes) -> tuple[Complexes, Complexes]:
+    """Where the normal turns sharply, as at a corner, add a fan of normals between those on either side."""
+    turn = np.angle(np.roll(normals, -1) / normals)
+    sharp = abs(turn) > 0.5
+    share = np.array([[0.25], [0.5], [0.75]])
+    fan_feet = feet[sharp] + share * (np.roll(feet, -1) - feet)[sharp]
+    fan_normals = normals[sharp] * np.exp(1j * share * turn[sharp])
+    return np.append(feet, fan_feet), np.append(normals, fan_normals)
+
+
+def colour_range(problem: Problem, points: Mesh, values: Floats) -> tuple[float, float]:
+    """The density may diverge on a closed wall, and would leave no colours for the rest. So leave out a skin."""
+    skin = 0.0 if problem.wall.kind == "inflow" else 0.2 * min(problem.persistence_length, points.distance.max())
+    low, high = np.nanpercentile(values[points.distance > skin], [0.2, 99.8])
+    return low, high
+
+
+def _raster(points: Mesh, values: Floats, x: Floats, y: Floats) -> Floats:
+    """Linear in each triangle, since a cubic would ring beside a wall's peak; then blurred to hide the triangles."""
+    known = np.isfinite(values)
+    linear = LinearNDInterpolator(np.column_stack([points.z.real, points.z.imag])[known], values[known])
+    share = (np.arange(PIXELS) + 0.5) / PIXELS
+    image = linear(x[0] + share * (x[-1] - x[0]), y[0] + share[:, None] * (y[-1] - y[0]))
+    # Beyond the outermost points, pixels take their neighbours' colour, so that they leave no gap at a wall.
+    nearest = ndimage.distance_transform_edt(np.isnan(image), return_distances=False, return_indices=True)
+    return ndimage.gaussian_filter(image[tuple(nearest)], BLUR * PIXELS / x.size, mode="nearest")
+
+
+def draw_map(
+    ax: Axes,
+    problem: Problem,
+    x: Floats,
+    y: Floats,
+    field: Field,
+    label: str,
+    *,
+    limits: tuple[float, float] | None = None,
+    about_zero: bool = False,
+    beyond: float = 0.0,
+) -> tuple[float, float]:
+    """Draw the field over the grid's extent, further than `beyond` from the walls. Returns the colours' limits."""
+    length = problem.persistence_length
+    points = mesh(problem, x, y, beyond)
+    values = np.asarray(field(points.z.real, points.z.imag))
+    if about_zero:
+        limits = -np.nanmax(abs(values)), np.nanmax(abs(values))
+    low, high = limits or colour_range(problem, points, values)
+
+    left, right, bottom, top = np.array([x[0], x[-1], y[0], y[-1]]) / length
+    image = ax.imshow(
+        _raster(points, values, x, y),
+        extent=(left, right, bottom, top),
+        origin="lower",
+        aspect="auto" if problem.shape.is_flat else "equal",
+        interpolation="bilinear",
+        cmap="PuOr" if about_zero else "viridis",
+        vmin=low,
+        vmax=high,
+    )
+    ax.figure.colorbar(image, ax=ax, label=label, shrink=0.9, extend="both")
+    if beyond:
+        _cover(ax, problem, beyond, facecolor="white", linewidth=0)
+    _cover(ax, problem, 0.0, facecolor=WALL_COLOUR, edgecolor="black", linewidth=0.8)
+    ax.set(xlabel="x / ℓ", ylabel="y / ℓ", xlim=(left, right), ylim=(bottom, top))
+    return low, high
+
+
+def _cover(ax: Axes, problem: Problem, margin: float, **style: Any) -> None:
+    """Paint over the walls, and this far into the fluid."""
+    shape = problem.shape
+    length = problem.persistence_length
+    if shape.is_flat:
+        ax.axvspan(-1, margin / length, zorder=WALL_ZORDER, **style)
+        return
+    t = _round_the_wall(problem, 400)
+    wall = shape.boundary(t)
+    z = (wall.point + margin * wall.normal) / length
+    ax.fill(z.real, z.imag, zorder=WALL_ZORDER, **style)
+    if isinstance(shape, Annulus):
+        rim = (shape.outer - margin) / length * np.exp(1j * np.append(t, 0))
+        z = np.concatenate([rim, 2 * rim[::-1]])
+        ax.fill(z.real, z.imag, zorder=WALL_ZORDER, facecolor=style["facecolor"], linewidth=0)
+        ax.fill(rim.real, rim.imag, zorder=WALL_ZORDER, fill=False, linewidth=style["linewidth"])
+
+
+def draw_streamlines(ax: Axes, problem: Problem, x: Floats, y: Floats, current: Floats) -> None:
+    """Of current[component, y, x]. They thicken with it."""
+    length = problem.persistence_length
+    speed = np.nan_to_num(np.hypot(*current))
+    if speed.any():
+        width = 0.3 + 1.3 * np.sqrt(speed / speed.max())
+        jx, jy = current
+        ax.streamplot(x / length, y / length, jx, jy, color="white", density=0.9, linewidth=width, arrowsize=0.7)

@@ -1,0 +1,1 @@
+"""What the claims stand on: their evidence, the finite elements, the runner and the report."""

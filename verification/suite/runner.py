@@ -1,0 +1,88 @@
+"""Run the claims, and write the report. Two processes share them, so that single-threaded claims fill both cores."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from pathlib import Path
+from typing import NamedTuple
+
+from pytest import ExitCode
+
+from reference import InputError
+
+from ..files.writing import check_writable, writing
+from . import report, worker
+from .evidence import SECTIONS, Record
+
+
+class Outcome(NamedTuple):
+    record: Record
+    picture: str
+    place: tuple[str, int]  # of its test
+
+
+def run(folder: Path, full: bool, pattern: str | None, progress: Callable[..., None]) -> list[Record]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"--out {folder} cannot be made: {error.strerror}") from error
+    check_writable(folder / "index.html")
+    check_writable(folder / "claims.json")
+
+    began = time.monotonic()
+    with tempfile.TemporaryDirectory() as scratch:
+        outcomes = _gather(Path(scratch), full, pattern or "", progress)
+    outcomes.sort(key=lambda outcome: (list(SECTIONS).index(outcome.record["section"]), outcome.place))
+    records = [outcome.record for outcome in outcomes]
+    pictures = {outcome.record["name"]: outcome.picture for outcome in outcomes}
+
+    page = report.page(records, pictures, full, pattern, seconds=time.monotonic() - began)
+    for name, text in (("claims.json", json.dumps(records, indent=1)), ("index.html", page)):
+        with writing(folder / name) as path:
+            path.write_text(text, encoding="utf-8")
+    return records
+
+
+def _gather(scratch: Path, full: bool, pattern: str, progress: Callable[..., None]) -> list[Outcome]:
+    def total() -> int | None:
+        return max((int(path.stem) for path in scratch.glob("*.total")), default=None)
+
+    def done() -> list[Path]:
+        return list(scratch.glob("*.json"))
+
+    with ExitStack() as stack:
+        log = stack.enter_context((scratch / "log").open("wb"))
+        processes = []
+        for direction in ("forward", "backward"):
+            command = [sys.executable, "-m", worker.__name__, str(scratch), direction, pattern]
+            process = subprocess.Popen(command, cwd=scratch, env=_environment(full), stdout=log, stderr=log)
+            stack.callback(process.wait)
+            stack.callback(process.kill)
+            processes.append(process)
+        while any(process.poll() is None for process in processes):
+            progress(len(done()), total=total())
+            time.sleep(0.2)
+
+    statuses = {process.returncode for process in processes}
+    if pattern and statuses <= {ExitCode.NO_TESTS_COLLECTED, ExitCode.USAGE_ERROR}:
+        raise InputError(f"-k {pattern} matches no claim: try completeness, flux, annulus or simulation")
+    if not statuses <= {ExitCode.OK, ExitCode.TESTS_FAILED} or len(done()) != total():
+        said = (scratch / "log").read_text(errors="replace")[-2000:]
+        raise InputError(f"the claims could not all be run; reinstall the package. pytest said:\n{said}")
+    return [Outcome(**json.loads(path.read_text())) for path in done()]
+
+
+def _environment(full: bool) -> dict[str, str]:
+    search_path = [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]
+    return os.environ | {
+        "ABP_STEADY_FULL": "1" if full else "0",
+        "PYTHONPATH": os.pathsep.join(filter(None, search_path)),
+        "OPENBLAS_NUM_THREADS": "1",
+        "PYTEST_ADDOPTS": "",
+        "PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1",
+    }

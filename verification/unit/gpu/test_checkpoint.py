@@ -1,0 +1,164 @@
+"""Checkpoints: resuming, extending, and refusing."""
+
+import errno
+import json
+import shutil
+import signal
+import subprocess
+import time
+from dataclasses import fields, is_dataclass, replace
+
+import numpy as np
+import pytest
+
+import gpu
+from reference import (
+    Channel,
+    Circle,
+    Ellipse,
+    Hard,
+    Inflow,
+    InputError,
+    Problem,
+    Soft,
+)
+from verification.suite.evidence import agrees
+
+from ..processes import COMMAND, environment
+from ..shapes import FROZEN
+
+PROBLEM = Problem(Circle(1), Hard())
+SMALL = {"box": 4, "particles": 128, "cells": 8, "device": "cpu"}
+
+
+def header(path):
+    with np.load(path, allow_pickle=False) as archive:
+        return json.loads(archive["header"].tobytes())
+
+
+def saved_tick(path):
+    return header(path)["tick"] if path.exists() else 0
+
+
+@pytest.mark.slow
+def test_killed_runs_end_in_the_same_bits(case, run, tmp_path):
+    path = case('kind="circle"\nradius=1', 'kind="hard"', "[sampler]\nbox=4\nparticles=512\ntime=1500\ncells=8")
+    saved = tmp_path / "run.npz"
+    arguments = ["sample", str(path), "--json", "--at", "1.5,0", "--device", "cpu"]
+    for threads, stop, status in ((1, signal.SIGKILL, -9), (2, signal.SIGTERM, 143), (1, signal.SIGINT, 130)):
+        before = saved_tick(saved)
+        options = [f"--checkpoint={saved}", "--checkpoint-interval=0", f"--threads={threads}"]
+        process = subprocess.Popen([*COMMAND, *arguments, *options], stderr=subprocess.PIPE, env=environment())
+        while process.poll() is None and saved_tick(saved) <= before + 20:
+            time.sleep(0.01)
+        process.send_signal(stop)
+        _, said = process.communicate()
+        assert b"Traceback" not in said
+        assert process.returncode == status
+    assert saved_tick(saved) < 3000  # it is not finished
+
+    resumed = run(*arguments, "--checkpoint", saved, "--threads", 3)
+    assert resumed.status == 0
+    assert resumed.out == run(*arguments).out
+
+
+def test_a_longer_time_extends_a_finished_run(tmp_path):
+    gpu.sample(PROBLEM, time=10, checkpoint=tmp_path / "run", **SMALL)
+    done = []
+    extended = gpu.sample(PROBLEM, time=30, checkpoint=tmp_path / "run", progress=done.append, **SMALL)
+    assert repr(extended) == repr(gpu.sample(PROBLEM, time=30, **SMALL))
+    assert done[0] > 0.33
+
+
+def test_a_full_disk_keeps_the_last_good_checkpoint(tmp_path, monkeypatch):
+    path = tmp_path / "run"
+    gpu.sample(PROBLEM, time=5, checkpoint=path, **SMALL)
+    good = path.read_bytes()
+
+    def fill(file, **_):
+        file.write(b"half")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(np, "savez", fill)
+    with pytest.warns(RuntimeWarning, match="No space"):
+        assert gpu.sample(PROBLEM, time=10, checkpoint=path, **SMALL).settings.time == 10
+    assert path.read_bytes() == good
+    assert list(tmp_path.iterdir()) == [path]
+
+
+INFLOW = Problem(Circle(1), Inflow(lambda t, phi: 2 + np.cos(t)))
+
+
+@pytest.fixture
+def saved(tmp_path):
+    gpu.sample(INFLOW, time=5, checkpoint=tmp_path / "run.npz", **SMALL)
+    return tmp_path / "run.npz"
+
+
+def check_refused_and_untouched(path, reason, problem=INFLOW, **changes):
+    content = path.read_bytes()
+    with pytest.raises(InputError, match=reason):
+        gpu.sample(problem, checkpoint=path, **SMALL | {"time": 5} | changes)
+    assert path.read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    ("changes", "reason"),
+    [
+        ({"problem": Problem(Circle(1), Inflow(lambda t, phi: 2 + np.sin(t)))}, "inflow differs"),
+        ({"problem": Problem(Circle(1.1), INFLOW.wall)}, "radius was 1"),
+        ({"seed": 1}, "seed was 0"),
+        ({"time": 2}, "raise time"),
+    ],
+)
+def test_a_checkpoint_of_another_case_is_refused(saved, changes, reason):
+    check_refused_and_untouched(saved, reason, **changes)
+
+
+def with_a_flipped_bit(content):
+    flipped = bytearray(content)
+    flipped[len(content) // 2] ^= 1
+    return flipped
+
+
+@pytest.mark.parametrize("damage", [with_a_flipped_bit, lambda content: content[:-100], lambda content: b""])
+def test_a_damaged_checkpoint_is_refused(saved, damage):
+    saved.write_bytes(damage(saved.read_bytes()))
+    check_refused_and_untouched(saved, "damaged")
+
+
+def test_a_checkpoint_of_a_later_format_is_refused(saved):
+    later = json.dumps(header(saved) | {"version": 99})
+    np.savez(saved, header=np.frombuffer(later.encode(), np.uint8))
+    check_refused_and_untouched(saved, "version 99")
+
+
+def test_a_change_to_any_number_of_the_case_is_refused(tmp_path):
+    problem = Problem(Ellipse(1, 0.5, centre=(1, 1), angle=1), Soft(0.3, 5), translational_diffusion=0.1)
+    settings = {"box": 4, "particles": 64, "cells": 8, "seed": 2, "warmup": 16, "step": 2e-4, "free_step": 0.1}
+    fixed = {"time": 0.5, "device": "cpu", "checkpoint": tmp_path / "run"}
+    gpu.sample(problem, **settings, **fixed)
+
+    def each_changed(part):
+        for field in fields(part):
+            value = getattr(part, field.name)
+            if is_dataclass(value):
+                yield from ((name, replace(part, **{field.name: other})) for name, other in each_changed(value))
+            else:
+                yield field.name, replace(part, **{field.name: np.multiply(value, 1.1).tolist()})
+
+    changes = [(name, other, settings) for name, other in each_changed(problem)]
+    changes += [(name, problem, settings | {name: 2 * value}) for name, value in settings.items()]
+    assert len(changes) == 16
+    for name, other_problem, other_settings in changes:
+        with pytest.raises(InputError, match=f"another case: {name} was"):
+            gpu.sample(other_problem, **other_settings, **fixed)
+
+
+def test_a_version_1_checkpoint_resumes(tmp_path):
+    path = shutil.copy(FROZEN / "checkpoint-1.npz", tmp_path)
+    done = []
+    problem = Problem(Channel(1), Inflow([1, 0]))
+    result = gpu.sample(problem, particles=64, cells=4, time=400, checkpoint=path, progress=done.append)
+    assert done[0] > 0.45
+    assert agrees(result.flux, 1.1855710474)  # prototype
