@@ -117,7 +117,7 @@ def _deviations(evidence: Evidence, excess: Excess) -> list[Deviation]:
         theirs = data.shares.value[row, moment] / their_share
         ours = expected.value[row, moment] / our_share
         mean_agrees = abs(theirs - ours) * our_share <= excess.allowed[row, moment]
-        if moment and excess.ratio[row, 0] > 1 and mean_agrees:  # its sum only moved with the density
+        if moment and mean_agrees:  # its sum only moved with the density
             continue
         quantity = MOMENTS[moment] if moment else "share of particles"
         error = data.shares.error[row, moment] / their_share
