@@ -1,6 +1,6 @@
 """f on a wall is a vector of the coefficients of 1, cos φ, sin φ, …, cos Nφ, sin Nφ. This file owns that order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -85,11 +85,11 @@ def to_phasors(f: Floats) -> Complexes:
     return np.concatenate([f[..., :1], f[..., 1::2] - 1j * f[..., 2::2]], axis=-1)
 
 
-def from_phasors(h: Sequence[Numbers]) -> Floats:
-    """The reverse, on the first axis."""
-    f = np.empty((2 * len(h) - 1, *h[0].shape))
-    f[CONSTANT] = h[0].real
-    for m in range(1, len(h)):
-        f[2 * m - 1] = h[m].real
-        f[2 * m] = -h[m].imag
+def from_phasors(phasors: Iterable[Numbers], cut: int, points: int) -> Floats:
+    """The reverse, as [harmonic, point]. The phasors come one at a time, and so stay in the processor's cache."""
+    f = np.empty((2 * cut + 1, points))
+    for m, h in enumerate(phasors):
+        f[max(2 * m - 1, CONSTANT)] = h.real
+        if m > 0:
+            np.negative(h.imag, out=f[2 * m])
     return f

@@ -112,4 +112,4 @@ def _moments_at(problem: Scaled, cut: int, t: Floats, wall: int) -> Floats:
     if emitted.error > 1e-8 * abs(emitted.series).max():
         raise InputError("inflow is too rough in phi to integrate: it may have a few jumps, but must be bounded")
     phasors = emitted.transform(np.arange(0.0, cut, 2))[..., 0]
-    return from_phasors(list(phasors.T)).T
+    return from_phasors(phasors.T, cut // 2, t.size).T

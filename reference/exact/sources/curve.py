@@ -97,16 +97,16 @@ class Curve:
     def on_wall(self, source: PointSource, cut: int) -> Floats:
         """f as [node, harmonic, mode], where a mode is a density of this source that is 1 at one node."""
         sources = self.sources(source.rate, cut)
-        strengths = resample(np.eye(self.count), sources.z.size) / sources.z.size
+        strengths = np.ascontiguousarray(resample(np.eye(self.count), sources.z.size) / sources.z.size)
         f = np.empty((self.count, Harmonics(cut).count, self.count))
         for nodes in in_pieces(np.arange(self.count), sources.z.size, budget=2**18):
             pairs = self.pairs(source.rate, self.wall.point[nodes], sources)
             felt_at = nodes[pairs.point]
             offsets = (self.wall.point[felt_at] - sources.z[pairs.source]) / self.wall.normal[felt_at]
-            fields = from_phasors(list(source.phasors(offsets, cut)))
+            fields = from_phasors(source.phasors(offsets, cut), cut, offsets.size)
             ends = np.searchsorted(pairs.point, np.arange(nodes.size + 1))
             for node, first, stop in zip(nodes, ends, ends[1:]):
-                f[node] = fields[:, first:stop] @ strengths[pairs.source[first:stop]]
+                f[node] = fields[:, first:stop] @ strengths.take(pairs.source[first:stop], axis=0)
         return f
 
 
