@@ -14,7 +14,7 @@ from reference.arrays import Floats
 from .snapshot import MOST_PARTICLES, USEFUL, Box, Snapshot, as_complex, headings_in, warn_of_a_cut
 
 STYLES = ("", "u", "s", "su")  # of coordinates: u is unwrapped, and s is scaled to the box
-PLAIN_NUMBER = re.compile(r"[-+]?[\d.]+(e[-+]?\d{1,2})?", re.IGNORECASE)
+PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.IGNORECASE)
 
 
 def read_lammps(path: Path, text: TextIO) -> Iterator[Snapshot]:

@@ -89,9 +89,10 @@ def test_tables_are_read_as_people_save_them(tmp_path, dialect, encoding, degree
     check_read_as([tmp_path / "frames.csv"], FEW)
 
 
-def test_a_bad_row_is_named(tmp_path):
+@pytest.mark.parametrize("cell", ["nan", "1.2.3"])
+def test_a_bad_row_is_named(tmp_path, cell):
     lines = "".join(dump(FEW)).splitlines(keepends=True)
-    lines[25] = "3 1 0.5 nan 1 0\n"
+    lines[25] = f"3 1 0.5 {cell} 1 0\n"
     (tmp_path / "dump").write_text("".join(lines))
     with pytest.raises(InputError, match="dump, line 26"):
         list(read_frames([tmp_path / "dump"]))
