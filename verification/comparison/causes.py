@@ -24,7 +24,7 @@ def fullest_wall(regions: Regions, data: Measured) -> int:
 
 def precision_at_wall(regions: Regions, data: Measured) -> float:
     share = data.shares[fullest_wall(regions, data), 0]
-    return min(share.error / share.value, 1.0) if share.error else 1.0
+    return min(share.error / share.value, 1.0) if share.error and share.value else 1.0
 
 
 def wrong_persistence_length(regions: Regions, sampler: Table, data: Measured, expected: Estimate) -> str | None:

@@ -40,6 +40,12 @@ def test_a_correct_run_agrees(tmp_path):
     assert (tmp_path / "a.png").stat().st_size > 10_000
 
 
+@pytest.mark.parametrize("frames", [1, 3])
+def test_a_few_particles_off_the_wall_are_too_little_to_judge(frames):
+    with pytest.raises(InputError, match="too little data"):
+        compare(DISK, np.tile([[2.0, 2.5, 0.3], [-3.0, 1.0, 2.0]], (frames, 1, 1)), box=BOX)
+
+
 def test_headings_may_be_missing_or_given_apart():
     positions = simulate()[..., :2]
     assert compare(DISK, positions, box=BOX).agree
