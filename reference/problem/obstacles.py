@@ -29,9 +29,12 @@ class Obstacle(Shape):
     angle: float = 0.0
 
     def __init_subclass__(cls) -> None:
+        """`_trace` is an alias of `trace`. Whichever of the two is defined nearest stands for both."""
         super().__init_subclass__()
-        if "_trace" in vars(cls):  # an alias
-            type.__setattr__(cls, "trace", vars(cls)["_trace"])
+        names = ("_trace", "trace")
+        nearest = next(vars(base)[name] for base in cls.__mro__ for name in names if name in vars(base))
+        for name in names:
+            setattr(cls, name, nearest)
 
     def __post_init__(self) -> None:
         if np.shape(self.centre) != (2,):
@@ -41,7 +44,7 @@ class Obstacle(Shape):
 
     def trace(self, t: Floats) -> Trace:
         """z(t), z′(t) and z″(t) in the body's own frame, counter-clockwise with period 2π."""
-        raise NotImplementedError
+        raise NotImplementedError(f"{type(self).__name__} must define trace(t)")
 
     @property
     def origin(self) -> complex:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NoReturn
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from reference import Estimate, Inflow, InputError, Plane, Result
+from reference import Estimate, Inflow, InputError, Result
 from reference.arrays import Floats
 from reference.problem.result import QUANTITIES, Points
 
@@ -48,10 +48,15 @@ class Stored(Result):
             where = {axis: values for axis, values in where.items() if axis != "y"}
             fixed = fixed | {"y": 0}
         stored = self.dataset[[name, f"{name}_error"]].isel(fixed)
-        for axis in list(where):
-            if axis == "theta" or (axis == "t" and not isinstance(shape, Plane)):
-                stored = _wrapped_round(stored, axis)
-                where[axis] = where[axis] % (2 * np.pi)
+        periods = {
+            "theta": 2 * np.pi,
+            "t": shape.period_of_t or 2 * np.pi,
+            "y": shape.period_of_t if shape.is_flat else np.inf,
+        }
+        for axis in where:
+            if periods.get(axis, np.inf) < np.inf:
+                stored = _wrapped_round(stored, axis, periods[axis])
+                where[axis] = where[axis] % periods[axis]
 
         def at_points(variable: str, method: str) -> Floats:
             axes = [stored[axis].values for axis in where]
@@ -65,11 +70,11 @@ class Stored(Result):
         return Estimate(linear, at_points(f"{name}_error", "nearest") + abs(linear - nearest))
 
 
-def _wrapped_round(data: "Dataset", axis: str) -> "Dataset":
-    """With one more angle at each end."""
-    angles = data[axis].values
-    extended = np.concatenate([angles[-1:] - 2 * np.pi, angles, angles[:1] + 2 * np.pi])
-    return data.isel({axis: np.arange(-1, angles.size + 1) % angles.size}).assign_coords({axis: extended})
+def _wrapped_round(data: "Dataset", axis: str, period: float) -> "Dataset":
+    """With one more point at each end."""
+    points = data[axis].values
+    extended = np.concatenate([points[-1:] - period, points, points[:1] + period])
+    return data.isel({axis: np.arange(-1, points.size + 1) % points.size}).assign_coords({axis: extended})
 
 
 def _case_of(data: "Dataset") -> Case:

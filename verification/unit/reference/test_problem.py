@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pytest
+from pytest import approx
 
 import gpu
 from reference import (
@@ -63,6 +64,23 @@ def test_a_new_shape_is_solved_and_sampled_as_its_outline_is(kind):
     sampled = gpu.sample(problem, box=10, time=200, particles=1024, cells=4)
     assert agrees(sampled.dipole, exact.dipole)
     assert sampled.dipole.error.max() < 0.1 * exact.dipole.value[0]
+
+
+def test_the_released_name_can_be_inherited_and_can_build_on_our_shapes():
+    class Doubled:
+        def _trace(self, t):
+            return 2 * np.array(Ellipse(2, 1)._trace(t))
+
+    class ByMixin(Doubled, Obstacle):
+        pass
+
+    class BySuper(Ellipse):
+        def _trace(self, t):
+            return 2 * np.array(super()._trace(t))
+
+    expected = Ellipse(4, 2).boundary(T).point
+    assert ByMixin().boundary(T).point == approx(expected)
+    assert BySuper(2, 1).boundary(T).point == approx(expected)
 
 
 def test_clockwise_and_closed_outlines_are_the_same():
