@@ -38,13 +38,10 @@ class Request(NamedTuple):
 
 
 class FluxEquations(Equations):
-    """The diffusion solution carries a given normal flux: ∂ρ/∂n = −J_n/D, equations (16) and (67)."""
+    """The diffusion solution carries a given normal flux: ∂ρ/∂n = −J_n/D, equations (16) and (66)."""
 
     def rows(self, f: Numbers) -> Numbers:
         return np.pi * f[:, COSINE, None]
-
-    def profiles(self, f: Numbers) -> dict[str, Numbers]:
-        return {"wall_flux": np.pi * f[:, COSINE]}
 
 
 @dataclass(eq=False)

@@ -9,6 +9,9 @@ from ..arrays import Floats
 from ..problem.estimate import Estimate
 
 SAFETY = 2  # an error is this many times the disagreement that shows it
+# The most by which one more level is believed to shrink an error.
+GAIN_OF_LOW_POWERS = 4
+GAIN_OF_HIGH_POWERS = 16
 
 Powers = Sequence[float]  # of h, in the error of one level
 
@@ -56,8 +59,8 @@ class Rungs(NamedTuple):
             rivals.append(self._extrapolant(first - 1, stop - 1))
         disagreement = abs(np.array(rivals) - value).max(axis=0)
 
-        # Rivals can agree by accident, so the error may shrink only so fast from one level to the next.
-        fastest_gain = 4 if self.powers[0] < 3 else 16
+        # Rivals can agree by accident, so the last change counts too.
+        fastest_gain = GAIN_OF_LOW_POWERS if self.powers[0] < 3 else GAIN_OF_HIGH_POWERS
         previous = abs(without_finest - self._extrapolant(first, stop - 2))
         disagreement = np.maximum(disagreement, previous / fastest_gain)
 

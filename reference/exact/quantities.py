@@ -20,6 +20,8 @@ class Miss(NamedTuple):
 
 
 class Quantities:
+    """`limits` has each by name, extrapolated and with its error."""
+
     def __init__(self, condition: Condition, ladder: Ladder) -> None:
         self._problem = condition.problem
         found = ladder.on_each(lambda level: level.quantities())

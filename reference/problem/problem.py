@@ -41,7 +41,7 @@ class Problem:
 
     @property
     def diffusivity(self) -> float:
-        """D = v0²/(2Dr) + Dt."""
+        """D = v0²/(2Dr) + Dt. Equation (75) prints ¼ for this ½."""
         return self.speed * self.persistence_length / 2 + self.translational_diffusion
 
     def inflow(self, t: Floats, phi: Floats, wall: int = 0) -> Floats:

@@ -18,8 +18,8 @@ from ..layout import (
     Tables,
 )
 from .compiler import inline, signed
-from .elementary import dot, heading, length
-from .forces import TURNS_PER_RADIAN, wall_force
+from .elementary import TURNS_PER_RADIAN, dot, heading, length
+from .forces import wall_force
 from .geometry import locate, wrap
 from .ring import project
 from .swimming import Particle

@@ -8,6 +8,8 @@ from .compiler import bits_of, float_from, inline
 
 Single = np.float32
 
+TURNS_PER_RADIAN = 0.5 / np.pi
+
 
 @inline
 def dot(a: complex, b: complex) -> float:

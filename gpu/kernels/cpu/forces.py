@@ -1,13 +1,9 @@
 """The force of a wall, from its table."""
 
-import numpy as np
-
 from ..layout import Tables
 from .compiler import inline, unsigned
-from .elementary import clamp
+from .elementary import TURNS_PER_RADIAN, clamp
 from .geometry import Foot
-
-TURNS_PER_RADIAN = 0.5 / np.pi
 
 
 @inline

@@ -2,7 +2,11 @@
 
 ψ = Σ e^{imθ} F⁽ᵐ⁾(z)/(m!)² solves the adjoint equation, so its flux through any loop round the wall is the same. That flux
 picks out one coefficient of the diffusion part: F = zⁿ the multipoles, z⁻ⁿ the images' field, and ln z the constant.
-It is averaged across the ring with the weight χ′ = 6s(1 − s).
+It is averaged across the ring with the weight χ′ = 6s(1 − s), to which a particle with the heading e adds
+
+    ψ [χ′ (e·r̂ + Dt/r) + Dt χ″] + 2 Dt χ′ ∂ψ/∂r.
+
+With w = −e/z, the series sum to ψ = z + e, z² + 2ze + e²/2, e^w/z and (1 + w) e^w/z² for F = z, z², 1/z and 1/z².
 """
 
 from typing import NamedTuple

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import NamedTuple, Protocol
 
+import numpy as np
+
 from ...arrays import Floats, Numbers
 from ...problem.estimate import Estimate
 from ...problem.result import Points
@@ -10,6 +12,7 @@ from ...problem.units import Scaled
 from ...spectrum.recurrence import Layer, layer
 from ..data.wall_data import WallData
 from ..extrapolation import Powers, Rungs
+from ..harmonics import COSINE
 
 
 class Nodes(NamedTuple):
@@ -31,6 +34,7 @@ class Equations(Protocol):
 
     def profiles(self, f: Numbers) -> dict[str, Numbers]:
         """Those of a Result's profiles along the wall that apply, as [node, mode]."""
+        return {"wall_flux": np.pi * f[:, COSINE]}
 
 
 class Schedule(NamedTuple):

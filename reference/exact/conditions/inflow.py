@@ -13,8 +13,8 @@ from ...problem.estimate import Estimate
 from ...problem.units import Scaled
 from ..data.panels import fit_many
 from ..data.wall_data import WallData, wall_data
-from ..extrapolation import Rungs
-from ..harmonics import COSINE, Harmonics, from_phasors, half_range_moments
+from ..extrapolation import SAFETY, Rungs
+from ..harmonics import Harmonics, from_phasors, half_range_moments
 from .condition import Condition, Equations, Field, Nodes, Schedule
 
 INTERIOR = tuple(range(3, 20))  # the powers of h in amplitudes, fluxes and values away from the wall
@@ -25,13 +25,17 @@ CUTS_FOR_FEW_WAVES = (31, 47, 63, 79, 95, 127, 159, 191)  # twelve digits
 CUTS_FOR_MANY_WAVES = (15, 23, 31, 39, 47, 63)
 CUTS_ON_CURVES = (7, 9, 11, 15, 19, 23, 31, 39, 47)
 
+# Three effects spoil the extrapolation beside a wall, and each fades over this depth, in units of 1/N². The numbers are
+# empirical: a test holds the errors that they give against cuts nearly three times as high.
+CROSSOVER_DEPTH = 2  # from the powers on the wall to those inside
+UNSETTLED_DEPTH = 100  # where the cuts do not yet follow any power
+RIPPLE_DEPTH = 500  # of the Fourier series, beside the kink that f has at grazing
+MARGIN = 4
+
 
 class InflowEquations(Equations):
     def rows(self, f: Numbers) -> Numbers:
         return half_range_moments(Harmonics.of(f)) @ f
-
-    def profiles(self, f: Numbers) -> dict[str, Numbers]:
-        return {"wall_flux": np.pi * f[:, COSINE]}
 
 
 class InflowCondition(Condition):
@@ -57,15 +61,14 @@ class InflowCondition(Condition):
             return interior
         on_wall = rungs._replace(powers=ON_WALL).limit()
         depth = depth_in_layer(field, rungs)
-        gap = abs(on_wall.value - interior.value) * np.exp(-depth / 2)
+        gap = abs(on_wall.value - interior.value) * np.exp(-depth / CROSSOVER_DEPTH)
 
         value = np.where(depth == 0, on_wall.value, interior.value)
-        error = np.where(depth == 0, 2 * on_wall.error, interior.error * doubt_near_wall(depth) + 4 * gap)
+        error = np.where(depth == 0, SAFETY * on_wall.error, interior.error * doubt_near_wall(depth) + MARGIN * gap)
         if field.name != "distribution":
             return Estimate(value, error)
-        # A Fourier series converges slowly, and in waves, beside the kink that f has at grazing.
-        ripple = abs(rungs.values[-3:] - value).max(axis=0) * np.exp(-depth / 500)
-        f = Estimate(value, error + 2 * ripple)
+        ripple = abs(rungs.values[-3:] - value).max(axis=0) * np.exp(-depth / RIPPLE_DEPTH)
+        f = Estimate(value, error + SAFETY * ripple)
         return self._with_the_data(field, f) if field.part == "total" else f
 
     def _with_the_data(self, field: Field, f: Estimate) -> Estimate:
@@ -89,7 +92,7 @@ def depth_in_layer(field: Field, rungs: Rungs) -> Floats:
 
 def doubt_near_wall(depth: Floats) -> Floats:
     """The factor by which an error may be larger than the extrapolation shows."""
-    factor: Floats = 1 + 4 * np.exp(-depth / 100)
+    factor: Floats = 1 + MARGIN * np.exp(-depth / UNSETTLED_DEPTH)
     return factor
 
 

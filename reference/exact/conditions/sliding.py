@@ -25,10 +25,10 @@ from ...problem.errors import InputError
 from ...problem.estimate import Estimate
 from ...problem.units import Scaled
 from ..data.wall_data import Uniform
-from ..extrapolation import Rungs
+from ..extrapolation import SAFETY, Rungs
 from ..harmonics import CONSTANT, Harmonics, half_range_moments
 from .condition import Condition, Equations, Field, Nodes, Schedule
-from .inflow import depth_in_layer, doubt_near_wall
+from .inflow import CROSSOVER_DEPTH, depth_in_layer, doubt_near_wall
 
 GRAZING = tuple(np.arange(0.5, 12, 0.5))  # the powers of h, in everything
 SEPARABLE_CUTS = (7, 11, 15, 23, 31, 47, 63, 95, 127, 191, 255)
@@ -67,7 +67,7 @@ class SlidingCondition(Condition):
         if field.name == "current":
             return Estimate(found.value, error)
         with np.errstate(divide="ignore"):
-            missed = 2 * np.exp(-depth / 2) / np.sqrt(field.points.foot.distance)
+            missed = SAFETY * np.exp(-depth / CROSSOVER_DEPTH) / np.sqrt(field.points.foot.distance)
         on_wall = np.inf if field.name == "density" else np.nan
         return Estimate(np.where(depth == 0, on_wall, found.value), error + missed)
 

@@ -8,7 +8,7 @@ from ...arrays import Floats
 RUN_UP = 60  # orders, in which the downward recurrence forgets a poor start
 
 
-def log_k(x: Floats, top: int) -> Floats:
+def log_bessel_k(x: Floats, top: int) -> Floats:
     """ln(K_ν(x) e^x) for ν = 0…top along a new first axis, by upward recurrence in K_ν+1/K_ν."""
     lowest = special.k0e(x)
     ratios = [special.k1e(x) / lowest]
@@ -17,7 +17,7 @@ def log_k(x: Floats, top: int) -> Floats:
     return np.cumsum(np.log([lowest, *ratios]), axis=0)
 
 
-def log_i(x: Floats, top: int) -> Floats:
+def log_bessel_i(x: Floats, top: int) -> Floats:
     """ln(I_ν(x) e^−x) likewise, by downward recurrence in I_ν+1/I_ν."""
     start = top + RUN_UP
     ratios = [_ratio_of_i(x, start)]

@@ -15,7 +15,7 @@ from ..data.waves import Waves
 from ..harmonics import CONSTANT, from_exponentials, to_phasors
 from ..ladder import Level
 from .interpolation import bands
-from .modes import Family, Request, gap_between_walls
+from .modes import Family, Wanted, gap_between_walls
 
 
 class OnWalls(NamedTuple):
@@ -29,7 +29,7 @@ def modes_on_walls(problem: Scaled, family: Family, layer: Layer, wavenumbers: F
     gap = gap_between_walls(problem)
     m = np.arange(-layer.cut, layer.cut + 1)
     d = np.array([0.0] if gap is None else [0.0, gap])
-    modes = family(problem, Request(layer, m, d, wavenumbers.max()))
+    modes = family(problem, Wanted(layer, m, d, wavenumbers.max()))
     for k in wavenumbers:
         phase, size = modes(k)
         log_scale = size.max(axis=(0, 1))
@@ -45,6 +45,8 @@ class SolvedWave(NamedTuple):
 
 
 class WaveLevel(Level):
+    """f = Σ amplitude × mode, over the waves and their modes: equation (39), and its like on circles."""
+
     def __init__(self, family: Family, condition: Condition, cut: int, waves: Waves) -> None:
         self.family = family
         self.condition = condition
@@ -137,12 +139,12 @@ class WaveLevel(Level):
     def _at_distances(self, d: Floats, most: int, part: str) -> Complexes:
         """f as [wave, distance from the first wall, harmonic]."""
         m = np.arange(-most, most + 1)
-        modes = self.family(self.problem, Request(self.layer, m, d, self.waves.k.max()))
+        modes = self.family(self.problem, Wanted(self.layer, m, d, self.waves.k.max()))
         is_diffusion = np.arange(self._modes_per_wall * len(self.walls)) % self._modes_per_wall == 0
-        wanted = {"total": True, "diffusion": is_diffusion, "layer": ~is_diffusion}[part]
+        kept = {"total": True, "diffusion": is_diffusion, "layer": ~is_diffusion}[part]
         profiles = []
         for k, wave in zip(self.waves.k, self.solved):
             phase, size = modes(k)
-            f = np.einsum("dmk,mk->dm", np.exp(size - wave.log_scale), phase * wave.amplitudes * wanted)
+            f = np.einsum("dmk,mk->dm", np.exp(size - wave.log_scale), phase * wave.amplitudes * kept)
             profiles.append(from_exponentials(f))
         return np.array(profiles)

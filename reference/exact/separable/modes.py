@@ -30,7 +30,7 @@ class Modes(NamedTuple):
         return Modes(np.concatenate(phases, axis=-1), np.concatenate(sizes, axis=-1))
 
 
-class Request(NamedTuple):
+class Wanted(NamedTuple):
     """Which of the modes' numbers are wanted."""
 
     layer: Layer
@@ -40,7 +40,7 @@ class Request(NamedTuple):
 
 
 class Family(Protocol):
-    def __call__(self, problem: Scaled, request: Request, /) -> Callable[[float], Modes]:
+    def __call__(self, problem: Scaled, wanted: Wanted, /) -> Callable[[float], Modes]:
         """The modes of the wave e^{ikt}, as a function of k."""
 
 

@@ -6,16 +6,18 @@ from scipy.special import gammaln, xlogy
 from ...problem.shapes import Shape
 from ...problem.units import Scaled
 from .geometry import Separable
-from .modes import Modes, Request, gap_between_walls
+from .modes import Modes, Wanted, gap_between_walls
 
 
 class PlaneModes:
-    def __init__(self, problem: Scaled, request: Request) -> None:
+    """Call it with a wavenumber, for all the modes of that wave."""
+
+    def __init__(self, problem: Scaled, wanted: Wanted) -> None:
         self.gap = gap_between_walls(problem)
-        self.m = request.m
-        self.x = request.d[:, None]
-        self.r = request.layer.r
-        self.phase, self.size = request.layer.coefficients(request.m)
+        self.m = wanted.m
+        self.x = wanted.d[:, None]
+        self.r = wanted.layer.r
+        self.phase, self.size = wanted.layer.coefficients(wanted.m)
 
     def __call__(self, k: float) -> Modes:
         blocks = [self.diffusion(k), self.layer(k)]
