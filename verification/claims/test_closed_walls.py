@@ -103,7 +103,7 @@ def test_repulsive_circle_drives_no_current(claim):
     hard = claim.sample(exact.problem, seed=30, time=800, box=6, cells=24)
     claim.agree("bound number", hard.wall_count, exact.wall_count, ceiling=0.01)
     springy = Problem(Circle(1), Harmonic(20), translational_diffusion=0.01)
-    harmonic = claim.sample(springy, seed=31, time=400, box=5, cells=16)
+    harmonic = claim.sample(springy, seed=31, time=400, box=5, cells=24)  # coarser cells would set the error
 
     ax = claim.axes()
     alpha = (np.arange(16) + 0.125) * np.pi / 8
