@@ -18,6 +18,24 @@ from .drawing import density_map, dots, grid, plain_ticks
 RATCHET = Problem(Circle(5), Ratchet(), translational_diffusion=1e-3)
 
 
+def density_between_reflecting_walls(problem):
+    """In the middle, over ρ∞. With Dt > 0 the layer is thick, and a little of it is left there.
+
+    Its modes c[m] e^{−rx} obey r cos θ Θ + Dt r² Θ = −Θ″, and nothing passes the wall: cos θ f = Dt ∂f/∂x.
+    """
+    half_width = problem.shape.width / (2 * problem.persistence_length)
+    thermal = Scaled(problem).thermal
+    m = np.arange(-12, 13)
+    one = np.eye(m.size)
+    cos = (np.eye(m.size, k=1) + np.eye(m.size, k=-1)) / 2
+    r, vectors = np.linalg.eig(np.block([[0 * one, one], [np.diag(m**2) / thermal, -cos / thermal]]))
+    decaying = r.real > 1e-3
+    r = r[decaying].real
+    c = vectors[: m.size, decaying]
+    amplitudes = np.linalg.lstsq(cos @ c + thermal * r * c, -cos @ (m == 0))[0]
+    return 1 + 2 * (c[m == 0] @ (amplitudes * np.exp(-r * half_width))).real.item()
+
+
 def force_from_dipole(result):
     return scaled(result.dipole, -2 * np.pi * result.problem.diffusivity)
 
@@ -70,7 +88,8 @@ def test_simulation_of_the_wall_pressure(claim):
         sampled = claim.sample(problem, seed=seed, time=time, particles=2048, cells=20)
         claim.agree(f"{wall.kind}, Dt = {thermal}", sampled.pressure[0], problem.diffusivity, ceiling=0.035)
         # The sampler takes ρ∞ from the flux of momentum, which balances the pressure by itself. So also count heads.
-        claim.agree("… with the density in the middle over ρ∞", sampled.density(3, 0), 1.0, ceiling=0.02)
+        middle = density_between_reflecting_walls(problem) if thermal and wall == Hard() else 1.0
+        claim.agree("… with the density in the middle over ρ∞", sampled.density(3, 0), middle, ceiling=0.02)
         dots(ax, f"{wall.kind}\nDt = {thermal}", scaled(sampled.pressure[0], 1 / problem.diffusivity), color="k")
         return sampled
 
