@@ -24,6 +24,11 @@ def cross(a: Complexes | complex, b: Complexes) -> Floats:
     return np.imag(np.conj(a) * b)
 
 
+def middle_of(z: Complexes) -> complex:
+    """Of the points' bounding box."""
+    return complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
+
+
 def even_angles(count: int) -> Floats:
     """Evenly spaced from 0 up to, but without, 2π."""
     return np.arange(count) * (2 * np.pi / count)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference.arrays import even_angles
+from reference.arrays import even_angles, middle_of
 from reference.problem.problem import Problem
 from reference.problem.units import Scaled
 
@@ -22,6 +22,6 @@ def extent(problem: Problem) -> Extent:
         inner, outer = (scaled.length(float(shape.boundary(0.0, wall).point.real)) for wall in range(2))
         return Extent(scaled, outer, inner)
     z = shape.boundary(np.append(even_angles(4096), shape.corners)).point
-    middle = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
+    middle = middle_of(z)
     scaled = Scaled(problem, about=middle)
     return Extent(scaled, scaled.length(float(abs(z - middle).max())))

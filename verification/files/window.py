@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reference import Result
-from reference.arrays import Floats
+from reference.arrays import Floats, middle_of
 from reference.exact.solution import span_of_data
 
 GRID_POINTS = 100  # along a side, for fields that have no cells of their own
@@ -32,7 +32,7 @@ def window(result: Result) -> Window:
 
     t = 2 * np.pi * midpoints(WALL_POINTS)
     z = shape.boundary(t, shape.walls - 1).point
-    middle = complex(z.real.min() + z.real.max(), z.imag.min() + z.imag.max()) / 2
+    middle = middle_of(z)
     radius = abs(z - middle).max()
     if settings and settings.box:
         side = settings.box
