@@ -8,11 +8,12 @@ from .exact.solve import solve
 from .problem.errors import AccuracyWarning, InputError
 from .problem.estimate import Estimate
 from .problem.obstacles import Circle, Ellipse, Obstacle
-from .problem.outlines import Outline, Polygon
+from .problem.outlines import Outline
+from .problem.polygons import Polygon, Rectangle
 from .problem.problem import Problem
 from .problem.result import Result
 from .problem.shapes import Annulus, Channel, Plane
-from .problem.walls import Hard, Harmonic, Inflow, Ratchet, Soft
+from .problem.walls import WCA, Hard, Harmonic, Inflow, Potential, Ratchet, Soft
 from .spectrum.diffusion import diffusion_modes, diffusion_solution
 from .spectrum.eigenfunctions import eigenfunctions, eigenvalues
 from .spectrum.expansions import expand, expand_inflow
@@ -33,10 +34,13 @@ __all__ = [
     "Outline",
     "Plane",
     "Polygon",
+    "Potential",
     "Problem",
     "Ratchet",
+    "Rectangle",
     "Result",
     "Soft",
+    "WCA",
     "approximate",
     "diffusion_mode",
     "diffusion_modes",

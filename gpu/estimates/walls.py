@@ -10,6 +10,8 @@ from .counts import Counts
 from .jackknife import ratio
 from .stencils import stencil, with_blur
 
+BIN_WIDTH = 2 * np.pi / WALL_BINS  # in t
+
 
 def wall_totals(counts: Counts) -> dict[str, Estimate]:
     shape = counts.model.problem.shape
@@ -20,8 +22,8 @@ def wall_totals(counts: Counts) -> dict[str, Estimate]:
     sums = {}
     if counts.is_closed:
         sums["wall_count"] = total("wall_density").squeeze()
-    if counts.is_closed and shape.is_flat:
-        sums["pressure"] = total("wall_pressure")
+        lengths = 1.0 if shape.is_flat else [_bin_lengths(counts, wall).sum() for wall in range(shape.walls)]
+        sums["pressure"] = (total("wall_pressure") / lengths).squeeze()
     if shape.walls == 2:
         emitted, from_the_other = total("wall_flux").T
         sums["flux"] = np.zeros(emitted.size) if counts.is_closed else (emitted - from_the_other) / 2
@@ -34,15 +36,18 @@ def wall_profile(counts: Counts, name: str, t: Floats, wall: int) -> Estimate:
     if problem.shape.is_flat:
         return ratio(np.outer(sums.sum(axis=1), np.ones(t.size)), counts.norm)
 
-    dt = 2 * np.pi / WALL_BINS
-    within_bins = (np.arange(WALL_BINS)[:, None] + (np.arange(16) + 0.5) / 16) * dt
-    per_length = sums / (problem.boundary(within_bins, wall).speed.mean(axis=1) * dt)
-    near = stencil(t / dt, WALL_BINS, periodic=True)
+    per_length = sums / _bin_lengths(counts, wall)
+    near = stencil(t / BIN_WIDTH, WALL_BINS, periodic=True)
 
     def apply(weights: Floats) -> Estimate:
         return ratio((per_length[:, near.cells] * weights).sum(axis=2), counts.norm)
 
     return with_blur(apply(near.linear), apply(near.blur))
+
+
+def _bin_lengths(counts: Counts, wall: int) -> Floats:
+    within_bins = (np.arange(WALL_BINS)[:, None] + (np.arange(16) + 0.5) / 16) * BIN_WIDTH
+    return counts.model.problem.boundary(within_bins, wall).speed.mean(axis=1) * BIN_WIDTH
 
 
 def _in_bins(counts: Counts, name: str) -> Floats:

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from reference.problem.errors import InputError, whole
+from reference.problem.groups import Group
 from reference.problem.problem import Problem
-from reference.problem.walls import Inflow
+from reference.problem.walls import WCA, Inflow, Potential
 
 from ..kernels.layout import CELL_START, FORCE, HARD, HEADINGS, INFLOW, SLAB, Parameters, Tables, dtype
 from .arcs import arcs_of
@@ -26,10 +27,20 @@ FEWEST_GROUPS, MOST_GROUPS = 32, 256
 GROUP_SIZE = 128  # at least, where there are particles enough: one block of the CPU kernel
 
 
+def _refuse_what_the_kernels_lack(problem: Problem) -> None:
+    shape = problem.shape
+    if shape.is_flat and shape.walls == 1:
+        raise InputError("the plane cannot be sampled, since it has no far side: use a wide channel, or `solve`")
+    if isinstance(shape, Group) or shape.is_container:
+        what = "several shapes" if isinstance(shape, Group) else "a container (inside = true)"
+        raise InputError(f"the sampler cannot run {what}; `solve` takes smooth ones")
+    if isinstance(problem.wall, WCA | Potential):
+        raise InputError(f"the sampler cannot run a {problem.wall.kind} wall; `solve` takes flat and round ones")
+
+
 class Model:
     def __init__(self, problem: Problem, options: Options) -> None:
-        if problem.shape.is_flat and problem.shape.walls == 1:
-            raise InputError("the plane cannot be sampled, since it has no far side: use a wide channel, or `solve`")
+        _refuse_what_the_kernels_lack(problem)
         self.options = options
         self.extent = extent(problem)
         self.problem = self.extent.problem

@@ -21,15 +21,16 @@ from .robin import robin
 class Method(NamedTuple):
     solve: Callable[[Request], Result]
     shapes: tuple[type[Shape], ...] = (Shape,)
+    takes_containers: bool = True
 
 
 METHODS = {
     "neumann": Method(neumann),
     "robin": Method(robin),
     "mean": Method(in_the_mean, (Channel, Annulus)),
-    "locally-planar": Method(locally_planar, (Circle,)),
-    "planar-limit": Method(planar_limit, (Circle,)),
-    "kinetic": Method(kinetic, (Ellipse,)),
+    "locally-planar": Method(locally_planar, (Circle,), takes_containers=False),
+    "planar-limit": Method(planar_limit, (Circle,), takes_containers=False),
+    "kinetic": Method(kinetic, (Ellipse,), takes_containers=False),
 }
 
 
@@ -44,14 +45,14 @@ def approximate(
     """A diffusion solution that approximates the steady state away from the wall.
 
     - "neumann": the paper's closure, in which it carries all the normal flux. `flux` is a number, a function of t (a
-      list of two for two walls) or a sampled Result; by default it is the exact one.
+      list for several walls) or a sampled Result; by default it is the exact one.
     - "robin": from the inflow data alone, to second order in ℓ over the size of the wall and its data.
     - "mean": the paper's boundary conditions "in the mean", for a channel or symmetric annulus.
     - "locally-planar", "planar-limit": the paper's flux estimate on a circle, and its limit for R ≫ ℓ.
     - "kinetic": the paper's flux estimate for a thin ellipse.
 
-    `constant`, for "neumann" and "kinetic", is the far density, or between two walls the mean diffusion density on the
-    first. The result's errors are numerical: they do not say how far the approximation is from the truth.
+    `constant`, for "neumann" and "kinetic", is the far density, or in a closed region the mean diffusion density on the
+    first wall. The result's errors are numerical: they do not say how far the approximation is from the truth.
 
     >>> import numpy as np
     >>> from reference import Circle, Inflow, Problem
@@ -84,3 +85,5 @@ def _require_suitable(method: str, shape: Shape) -> None:
     if not isinstance(shape, METHODS[method].shapes):
         kinds = " or ".join(kind.__name__.lower() for kind in METHODS[method].shapes)
         raise InputError(f"method {method} applies to the {kinds}, not the {shape.kind}")
+    if shape.is_container and not METHODS[method].takes_containers:
+        raise InputError(f"method {method} applies outside the {shape.kind}, not to a container; try neumann or robin")

@@ -1,13 +1,13 @@
 """What all closures share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ..arrays import Numbers
-from ..exact.conditions.condition import Condition, Equations, Nodes, Schedule
+from ..exact.conditions.condition import Condition, Equations, Nodes, OnWall, Profiles, Schedule, System
 from ..exact.data.wall_data import WallData
 from ..exact.harmonics import COSINE
 from ..exact.quantities import Quantities
@@ -37,11 +37,18 @@ class Request(NamedTuple):
             raise InputError(f"method {self.method} works from inflow data, which a {wall.kind} wall does not have")
 
 
+@dataclass
 class FluxEquations(Equations):
     """The diffusion solution carries a given normal flux: ∂ρ/∂n = −J_n/D, equations (16) and (66)."""
 
-    def rows(self, f: Numbers) -> Numbers:
-        return np.pi * f[:, COSINE, None]
+    diffusivity: float = field(default=0.5, kw_only=True)
+
+    def rows(self, modes: OnWall) -> Numbers:
+        return self.moments(modes)["wall_flux"][None]
+
+    def moments(self, modes: OnWall) -> Profiles:
+        """Swimming carries the share 1/2D of the flux."""
+        return {"wall_flux": 2 * self.diffusivity * np.pi * modes.f[COSINE]}
 
 
 @dataclass(eq=False)
@@ -54,10 +61,10 @@ class Closure(Condition):
     rounding = 2e-12
 
     def schedule(self, tolerance: float) -> Schedule:
-        return Schedule(cuts=[1], powers=[])
+        return Schedule([System(cut=1)], powers=[])
 
-    def on(self, nodes: Nodes) -> Equations:
-        return FluxEquations()
+    def on(self, nodes: Nodes, system: System) -> Equations:
+        return FluxEquations(diffusivity=self.problem.diffusivity)
 
     def solve(self, request: Request) -> Solution:
         """No more closely than the data deserve."""

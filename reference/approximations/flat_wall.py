@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Complexes, Floats
+from ..exact.conditions.condition import OnWall
 from ..exact.conditions.inflow import INTERIOR, InflowEquations, inflow_data
 from ..exact.data.wall_data import WallData
 from ..exact.extrapolation import step_of, weights
@@ -40,8 +41,8 @@ def responses(shape: Shape, k: Floats, cuts: Sequence[int]) -> Responses:
     for cut, weight in zip(cuts, weights(step_of(cuts), INTERIOR)):
         for wave, modes in enumerate(modes_on_walls(problem, family, layer(cut), k)):
             [f] = modes.f
-            [rows] = InflowEquations().rows(f)
-            wanted = Responses(diffusion=np.eye(cut)[0] * f[0, CONSTANT, 0], flux=np.pi * f[0, COSINE])
+            rows = InflowEquations().rows(OnWall(f))
+            wanted = Responses(diffusion=np.eye(cut)[0] * f[CONSTANT, 0], flux=np.pi * f[COSINE])
             total[:, wave, :cut] += weight * np.linalg.solve(rows.T, np.transpose(wanted)).T
     return Responses(*total)
 

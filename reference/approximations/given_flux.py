@@ -42,26 +42,27 @@ def flux_data(scaled: Scaled, flux: Flux) -> WallData:
     shape = problem.shape
     rule = Rule.along(shape)
     entries, noise = _smoothed(flux, shape, rule) if isinstance(flux, Result) else (_entries(flux, shape, rule), 0.0)
-    unit = 2 * problem.diffusivity / problem.persistence_length  # v0, and more where Dt adds to Fick's law
 
     def profile(t: Floats, wall: int) -> Floats:
-        return evaluate("flux", entries[wall], shape, wall, t * scaled.unit_of_t)[:, None] / unit
+        return evaluate("flux", entries[wall], shape, wall, t * scaled.unit_of_t)[:, None] / problem.speed
 
     data = wall_data(scaled, profile)
     perimeter = rule.ds[0].sum()
     leak = abs(_net_outflow(problem, entries, rule.period)) / perimeter
     # A diffusion solution is larger than its flux by the size of the body.
     size = 1 if shape.is_flat else max(1, scaled.length(perimeter / (2 * np.pi)))
-    data.error = (data.error + (noise + leak) / unit) * size
+    data.error = (data.error + (noise + leak) / problem.speed) * size
     return data
 
 
 def _entries(flux: Data | Sequence[Data], shape: Shape, rule: Rule) -> list[Data]:
     """One for each wall."""
     given = list(flux) if isinstance(flux, list | tuple) else [flux]
-    if len(given) > shape.walls:
+    if len(given) not in (1, shape.walls):
         raise InputError(f"flux has {len(given)} entries; give a function of t, such as an interpolation, per wall")
     entries: list[Data] = [entry if callable(entry) else finite("flux", entry) for entry in given]
+    if len(entries) < shape.walls and not shape.is_separable:  # one for all the shapes
+        return entries * shape.walls
     if len(entries) < shape.walls:  # what one wall emits, the other takes up evenly
         emitted = evaluate("flux", entries[0], shape, 0, rule.t) @ rule.ds[0]
         entries.append(float(-emitted / rule.ds[1].sum()))

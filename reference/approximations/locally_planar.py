@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from ..arrays import Floats, Numbers, gauss
-from ..exact.conditions.condition import Equations, Nodes
+from ..exact.conditions.condition import Equations, Nodes, System
 from ..exact.data.wall_data import WallData
 from ..exact.data.waves import Packet
 from ..exact.solution import Solution
@@ -38,12 +38,12 @@ def planar_limit(request: Request) -> Solution:
 class LocallyPlanar(Closure):
     short_waves_escape = True
 
-    def on(self, nodes: Nodes) -> Equations:
+    def on(self, nodes: Nodes, system: System) -> Equations:
         return EstimatedFlux(nodes, _flux_on_tangent)
 
 
 class PlanarLimit(Closure):
-    def on(self, nodes: Nodes) -> Equations:
+    def on(self, nodes: Nodes, system: System) -> Equations:
         return EstimatedFlux(nodes, _flux_for_large_radius)
 
 

@@ -6,7 +6,7 @@ It is the half-plane's exact diffusion amplitude, expanded to first order in the
 from dataclasses import dataclass
 
 from ..arrays import Numbers
-from ..exact.conditions.condition import Equations, Nodes
+from ..exact.conditions.condition import Equations, Nodes, OnWall, System
 from ..exact.harmonics import CONSTANT, COSINE
 from ..exact.solution import Solution
 from .closure import Closure, FluxEquations, Request
@@ -19,7 +19,7 @@ def robin(request: Request) -> Solution:
 
 
 class Robin(Closure):
-    def on(self, nodes: Nodes) -> Equations:
+    def on(self, nodes: Nodes, system: System) -> Equations:
         return RobinEquations(nodes)
 
 
@@ -27,9 +27,9 @@ class Robin(Closure):
 class RobinEquations(FluxEquations):
     nodes: Nodes
 
-    def rows(self, f: Numbers) -> Numbers:
+    def rows(self, modes: OnWall) -> Numbers:
         """The diffusion solution is β − cos φ ∂β/∂n + …, equation (13)."""
-        return f[:, CONSTANT, None] + flat_wall().extrapolation_length * f[:, COSINE, None]
+        return modes.f[[CONSTANT]] + flat_wall().extrapolation_length * modes.f[[COSINE]]
 
     def given(self, data: Numbers, count: int) -> Numbers:
         wall = flat_wall()

@@ -12,6 +12,7 @@ SAFETY = 2  # an error is this many times the disagreement that shows it
 # The most by which one more level is believed to shrink an error.
 GAIN_OF_LOW_POWERS = 4
 GAIN_OF_HIGH_POWERS = 16
+GAIN_WITHOUT_POWERS = 64
 
 Powers = Sequence[float]  # of h, in the error of one level
 
@@ -34,20 +35,29 @@ class Rungs(NamedTuple):
     values: Floats  # [level, …]
     powers: Powers
     noise: float  # the rounding error of each value
-    node_change: Floats  # when the resolution along the wall is lowered
+    shared_error: Floats  # that all levels have alike, as from their nodes along the wall
 
     def limit(self) -> Estimate:
         """Each entry takes the order with the least error.
 
         So one that does not follow the powers (very near a wall, or for rough data) falls back to a low order.
         """
+        if not self.powers:
+            return self._finest()
         value = self.values[-1]
-        error = np.full(value.shape, self.noise if self.h.size == 1 else np.inf)
+        error = np.full(value.shape, np.inf)
         for first in range(self.h.size - 3, -1, -1):
             candidate = self._from_level(first)
             value = np.where(candidate.error < error, candidate.value, value)
             error = np.minimum(candidate.error, error)
-        return Estimate(value, error + SAFETY * self.node_change)
+        return Estimate(value, error + self.shared_error)
+
+    def _finest(self) -> Estimate:
+        """Errors that fall faster than any power leave nothing to extrapolate. The last change may be small by accident."""
+        changes = abs(np.diff(self.values[::-1], axis=0))
+        foreseen = [change / GAIN_WITHOUT_POWERS**age for age, change in enumerate(changes[:2])]
+        change = np.max(foreseen, axis=0, initial=0)
+        return Estimate(self.values[-1], SAFETY * change + self.shared_error + self.noise)
 
     def _from_level(self, first: int) -> Estimate:
         """The extrapolant from that level and all finer ones, held against its rivals."""

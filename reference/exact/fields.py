@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Complexes, Floats, Integers
 from ..problem.estimate import Estimate
 from ..problem.result import Points
 from .conditions.condition import Condition, Field
 from .data.waves import TAPER_START
-from .ladder import Ladder, Level
+from .extrapolation import Rungs
+from .ladder import PARTS, Ladder, Level, Shares
 
 DIFFUSION_HARMONICS = 30  # of a diffusion solution on its own, whose series has no cut
 FORGOTTEN = 20  # e-foldings
@@ -32,15 +33,38 @@ class Fields:
 
     def field(self, field: Field) -> Estimate:
         """As [point], or for the current [component, point]."""
-        measure = MEASURES[field.name]
-        rungs = self.ladder.measure(lambda level: measure(level, field.points, field.part), self.noise)
-        found = self.condition.limit_of_field(field, rungs)
+        if field.name == "distribution" and self.ladder.top.system.thermal:
+            return self._by_harmonics(field)
+        found = self.condition.limit_of_field(field, self._measure)
         if self.waves.is_rough:
             found = Estimate(found.value, found.error + self._error_of_taper(field.points))
         return found if field.name == "current" else found[0]
 
+    def _by_harmonics(self, field: Field) -> Estimate:
+        """With noise, levels often agree by accident at one heading. So take the limit of each harmonic of f."""
+        _, first, place = np.unique(field.points.z, return_index=True, return_inverse=True)
+        found = self.condition.limit_of_field(Field("harmonics", field.points.select(first), field.part), self._measure)
+        real, imaginary = np.split(found.value, 2)
+        f = _summed((real + 1j * imaginary).T, place, field.points.theta)
+        return Estimate(f, found.error.sum(axis=0)[place])
+
+    def _measure(self, field: Field) -> Rungs:
+        shares = self._shares(field)
+        if field.name == "harmonics":
+            most = self.ladder.top.system.cut
+            return self.ladder.measure(lambda level: harmonics(level, field.points, shares, most), self.noise)
+        return self.ladder.measure(lambda level: MEASURES[field.name](level, field.points, shares), self.noise)
+
+    def _shares(self, field: Field) -> Shares:
+        """The current is ∫ û f dθ − Dt ∇ρ. That is Fick's −D ∇ρ in a diffusion solution, and nothing in a cosine mode, by
+        its equation for m = 0. A sine mode has no density."""
+        shares = PARTS[field.part]
+        if field.name != "current":
+            return shares
+        return Shares(2 * self.condition.problem.diffusivity * shares.diffusion, 0, shares.sine)
+
     def profile(self, name: str, t: Floats, wall: int) -> Estimate:
-        u = self.condition.problem.shape.unspread(t)
+        u = self.condition.problem.shape.member(wall).unspread(t)
         if self.waves.is_rough and self.condition.short_waves_escape:
             return self._flux_of_rough_data(u, wall)
         found = self.ladder.measure(lambda level: level.profiles[name](u, wall)[:, 0], self.noise).limit()
@@ -65,11 +89,12 @@ class Fields:
         foot = points.foot
         error = np.zeros(foot.distance.size)
         for wall in range(problem.shape.walls):
-            some_u = problem.shape.unspread(np.linspace(0, 2 * np.pi, 9))
+            shape = problem.shape.member(wall)
+            some_u = shape.unspread(np.linspace(0, 2 * np.pi, 9))
             slowest = TAPER_START * self._last_wavenumber(some_u, wall).min()
             near = (foot.wall == wall) & (slowest * foot.distance < FORGOTTEN)
             if near.any():
-                missed = self._unresolved(problem.shape.unspread(foot.t[near]), wall)
+                missed = self._unresolved(shape.unspread(foot.t[near]), wall)
                 error[near] = np.pi * missed.size * np.exp(-TAPER_START * missed.wavenumber * foot.distance[near])
         return error
 
@@ -84,26 +109,36 @@ class Fields:
 # Each field of one level, as [component, point].
 
 
-def density(level: Level, points: Points, part: str) -> Floats:
+def density(level: Level, points: Points, shares: Shares) -> Floats:
     """ρ = ∫ f dθ."""
-    h = level.phasors(points, 1, part)
+    h = level.phasors(points, 0, shares._replace(sine=0))
     return 2 * np.pi * h[None, :, 0].real
 
 
-def current(level: Level, points: Points, part: str) -> Floats:
-    """J = ∫ û f dθ."""
-    h = level.phasors(points, 1, part)
+def current(level: Level, points: Points, shares: Shares) -> Floats:
+    """∫ û f dθ, of the modes that carry a current."""
+    h = level.phasors(points, 1, shares)
     return np.pi * np.array([h[:, 1].real, -h[:, 1].imag])
 
 
-def distribution(level: Level, points: Points, part: str) -> Floats:
+def distribution(level: Level, points: Points, shares: Shares) -> Floats:
     """f = Re Σ h_m e^{imθ}. Many headings often share a place."""
     _, first, place = np.unique(points.z, return_index=True, return_inverse=True)
-    most = level.cut if level.cut > 1 else DIFFUSION_HARMONICS
-    h = level.phasors(points.select(first), most, part)
-    f = np.zeros((1, place.size))
-    for m in range(most + 1):
-        f += (h[place, m] * np.exp(1j * m * points.theta)).real
+    most = level.system.cut if level.system.modes > 1 else DIFFUSION_HARMONICS
+    return _summed(level.phasors(points.select(first), most, shares), place, points.theta)[None]
+
+
+def harmonics(level: Level, points: Points, shares: Shares, most: int) -> Floats:
+    """The real parts of h_0 … h_most, and then the imaginary ones."""
+    cut = level.system.cut
+    h = np.pad(level.phasors(points, cut, shares).T, [(0, most - cut), (0, 0)])
+    return np.concatenate([h.real, h.imag])
+
+
+def _summed(h: Complexes, place: Integers, theta: Floats) -> Floats:
+    f = np.zeros(place.size)
+    for m, of_places in enumerate(h.T):
+        f += (of_places[place] * np.exp(1j * m * theta)).real
     return f
 
 

@@ -17,8 +17,8 @@ class Harmonics:
 
     @staticmethod
     def of(f: Numbers) -> "Harmonics":
-        """Those of an array [node, harmonic, mode]."""
-        return Harmonics(f.shape[1] // 2)
+        """Those of an array [harmonic, mode]."""
+        return Harmonics(len(f) // 2)
 
     @property
     def count(self) -> int:
@@ -66,6 +66,16 @@ def _moment_of_cosine(n: Integers) -> Floats:
     """∫ cos nφ cos φ dφ over −π/2…π/2, where NumPy's sinc x is sin πx / πx."""
     moment: Floats = np.pi / 2 * (np.sinc((n - 1) / 2) + np.sinc((n + 1) / 2))
     return moment
+
+
+def times_cosine(f: Numbers) -> Numbers:
+    """cos φ f, for f as [harmonic, mode]. The harmonic N + 1 is cut off."""
+    product = np.zeros_like(f)
+    product[3:] = f[1:-2] / 2  # from the harmonic below
+    product[1:-2] = product[1:-2] + f[3:] / 2  # and from the one above
+    product[COSINE] += f[CONSTANT]
+    product[CONSTANT] = f[COSINE] / 2
+    return product
 
 
 def from_exponentials(f: Numbers) -> Complexes:

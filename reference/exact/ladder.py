@@ -9,23 +9,37 @@ from numpy.typing import ArrayLike
 
 from ..arrays import Complexes, Floats
 from ..problem.result import Points
-from ..problem.shapes import Shape
-from .conditions.condition import Condition
+from .conditions.condition import Condition, Schedule, System
 from .data.waves import Waves
-from .extrapolation import Powers, Rungs, step_of
+from .extrapolation import SAFETY, Rungs
 
 T = TypeVar("T")
 
 
+class Shares(NamedTuple):
+    """Weights on the three kinds of mode, which pick out a part of a field."""
+
+    diffusion: float
+    cosine: float
+    sine: float
+
+    def of_modes(self, system: System) -> Floats:
+        """The diffusion solution is first, and then sine and cosine modes take turns."""
+        return np.append(self.diffusion, np.resize([self.sine, self.cosine], system.modes - 1))
+
+
+PARTS = {"total": Shares(1, 1, 1), "diffusion": Shares(1, 0, 0), "layer": Shares(0, 1, 1)}
+
+
 class Level(Protocol):
-    cut: int
+    system: System
     waves: Waves  # the data, as this level sees them
     profiles: dict[str, Waves]  # by the names of a Result's profiles along the wall
 
     def quantities(self) -> dict[str, ArrayLike]:
         """A Result's quantities, and `constant`: the diffusion density far away, or else its mean on the first wall."""
 
-    def phasors(self, points: Points, most: int, part: str) -> Complexes:
+    def phasors(self, points: Points, most: int, shares: Shares) -> Complexes:
         """h[point, m] for m = 0…most, where f = Re Σ h_m e^{imθ}."""
 
     def closed_by(self, closure: Condition) -> "Level":
@@ -37,18 +51,14 @@ class Check(NamedTuple):
 
     fine: Level
     coarse: Level
+    gain: float = 1.0  # by which the fine one is taken to err less than their difference
 
 
 @dataclass(frozen=True)
 class Ladder:
-    levels: Sequence[Level]  # of rising cut
-    h: Floats
-    powers: Powers
-    checks: Sequence[Check]
-
-    @staticmethod
-    def of(levels: Sequence[Level], powers: Powers, checks: Sequence[Check] = ()) -> "Ladder":
-        return Ladder(levels, step_of([level.cut for level in levels]), powers, checks)
+    levels: Sequence[Level]  # for the first systems of the schedule
+    schedule: Schedule
+    checks: Sequence[Check] = ()
 
     @property
     def top(self) -> Level:
@@ -56,21 +66,23 @@ class Ladder:
 
     def on_each(self, function: Callable[[Level], T]) -> dict[Level, T]:
         """Called once for each level, the checks' included."""
-        checked = [level for check in self.checks for level in check]
+        checked = [level for check in self.checks for level in (check.fine, check.coarse)]
         return {level: function(level) for level in dict.fromkeys([*self.levels, *checked])}
 
     def measure(self, measurement: Callable[[Level], ArrayLike], noise: float) -> Rungs:
         found = self.on_each(lambda level: np.asarray(measurement(level)))
         values = np.array([found[level] for level in self.levels])
         node_change = np.zeros(values.shape[1:])
-        for fine, coarse in self.checks:
-            node_change = np.maximum(node_change, abs(found[fine] - found[coarse]))
-        return Rungs(self.h, values, self.powers, noise, node_change)
+        for fine, coarse, gain in self.checks:
+            node_change = np.maximum(node_change, abs(found[fine] - found[coarse]) / gain)
+        h = np.array([system.h for system in self.schedule.systems[: len(self.levels)]])
+        bias = self.schedule.bias * abs(values[-1])
+        return Rungs(h, values, self.schedule.powers, noise, SAFETY * node_change + bias)
 
     def map(self, function: Callable[[Level], Level]) -> "Ladder":
         """A ladder of other levels, whose errors follow from these."""
         new = self.on_each(function)
-        checks = [Check(new[fine], new[coarse]) for fine, coarse in self.checks]
+        checks = [Check(new[fine], new[coarse], gain) for fine, coarse, gain in self.checks]
         return replace(self, levels=[new[level] for level in self.levels], checks=checks)
 
 
@@ -79,8 +91,13 @@ class Ladders(NamedTuple):
     for_fields: Callable[[], Ladder]  # it may cost more, so it waits until a field is asked for
 
 
-class Geometry(Protocol):
-    def suits(self, shape: Shape) -> bool: ...
+Report = Callable[[str, float], object]  # of what is being done, and the share of it that is done
 
-    def refine(self, condition: Condition, tolerance: float) -> Ladders:
+
+def silent(stage: str, share: float) -> None:
+    pass
+
+
+class Geometry(Protocol):
+    def refine(self, condition: Condition, tolerance: float, report: Report = silent) -> Ladders:
         """Solve at resolutions that are meant to meet the tolerance, or else at the best within reach."""

@@ -34,6 +34,7 @@ class Solution(Result):
         self._ladders = ladders
         self._quantities = quantities
         self._tolerance = tolerance
+        self._penetration = self._scaled.user_length(condition.penetration)
         for name in quantities.limits.keys() & QUANTITIES:
             setattr(self, name, self._scaled.scale_back(name, quantities.limits[name]))
 
@@ -51,7 +52,8 @@ class Solution(Result):
         return self._checked_and_scaled_back(name, found)
 
     def _checked_and_scaled_back(self, name: str, found: Estimate) -> Estimate:
-        worst = np.max(found.error, where=np.isfinite(found.value), initial=0) / self._quantities.scale
+        finite = np.isfinite(found.value)
+        worst = np.max(found.error[finite] / np.maximum(abs(found.value[finite]), self._quantities.scale), initial=0)
         if self._tolerance is not None and worst > self._tolerance:
             warn(f"{name} misses the tolerance {self._tolerance:g} at some points: see its `error`")
         return self._scaled.scale_back(name, found)

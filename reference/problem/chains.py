@@ -1,10 +1,12 @@
 """Closed chains of points, as a user lists them round a body."""
 
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from ..arrays import Complexes, cross, xy
+from ..arrays import Complexes, Floats, cross, xy
 from .errors import LARGEST, InputError
 
 MOST_POINTS = 20_000
@@ -12,7 +14,21 @@ ROUNDING = 1e-12  # relative to the chain's size
 EDGES_AT_ONCE = 512  # bounds the memory of the search for crossings
 
 
-def counter_clockwise(points: ArrayLike, kind: str, least: int) -> Complexes:
+class Chain(NamedTuple):
+    """The points with the first again at the end, and the distance along the straight edges up to each."""
+
+    z: Complexes
+    chord: Floats
+
+    @staticmethod
+    def through(points: ArrayLike) -> "Chain":
+        x, y = np.transpose(points)
+        z = x + 1j * y
+        z = np.append(z, z[0])
+        return Chain(z, np.append(0, np.cumsum(abs(np.diff(z)))))
+
+
+def counter_clockwise(points: ArrayLike, kind: str, least: int) -> tuple[tuple[float, ...], ...]:
     """The distinct points, counter-clockwise from the first. `kind` names the shape in messages."""
     z = _without_repeats(_as_complex(points))
     if z.size < least:
@@ -22,7 +38,8 @@ def counter_clockwise(points: ArrayLike, kind: str, least: int) -> Complexes:
     area = cross(arms, np.roll(arms, -1)).sum() / 2
     if abs(area) < ROUNDING * abs(arms).max() ** 2:
         raise InputError(f"points: the {kind} encloses no area; they must not lie on one line")
-    return z if area > 0 else np.roll(z[::-1], 1)
+    ordered = z if area > 0 else np.roll(z[::-1], 1)
+    return tuple(map(tuple, xy(ordered).tolist()))
 
 
 def _as_complex(points: ArrayLike) -> Complexes:

@@ -1,4 +1,4 @@
-"""Bodies with fluid all round them."""
+"""Closed curves: bodies with fluid all round them, and containers with fluid inside."""
 
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
-from ..arrays import Complexes, Floats, cross, even_angles, xy
+from ..arrays import Complexes, Floats, even_angles, xy
 from .errors import InputError, finite, positive
 from .shapes import Boundary, Foot, Shape
 
@@ -21,12 +21,14 @@ SEARCH_POINTS = 4096  # on the wall, from the nearest of which Newton's method s
 class Obstacle(Shape):
     """A body with fluid all round it, moved to `centre` and turned counter-clockwise by `angle`.
 
-    A new smooth obstacle is a frozen dataclass that defines `trace`.
+    With `inside` the particles are inside it, and it is their container. A new smooth obstacle is a frozen dataclass
+    that defines `trace`.
     """
 
     _: KW_ONLY
     centre: tuple[float, float] = (0.0, 0.0)
     angle: float = 0.0
+    inside: bool = False
 
     def __init_subclass__(cls) -> None:
         """`_trace` is an alias of `trace`. Whichever of the two is defined nearest stands for both."""
@@ -41,6 +43,13 @@ class Obstacle(Shape):
             raise InputError(f"centre must be two numbers [x, y], not {self.centre!r}")
         object.__setattr__(self, "centre", tuple(finite("centre", c) for c in self.centre))
         finite("angle", self.angle)
+        if not isinstance(self.inside, bool | np.bool_):
+            raise InputError(f"inside must be true or false, not {self.inside!r}")
+        object.__setattr__(self, "inside", bool(self.inside))
+
+    def parameters(self) -> dict[str, object]:
+        """Only a container says on which side the fluid is. Stored bodies do not, and are compared with these."""
+        return {name: value for name, value in super().parameters().items() if name != "inside" or value}
 
     def trace(self, t: Floats) -> Trace:
         """z(t), z′(t) and z″(t) in the body's own frame, counter-clockwise with period 2π."""
@@ -50,16 +59,21 @@ class Obstacle(Shape):
     def origin(self) -> complex:
         return complex(*self.centre)
 
+    @property
+    def is_container(self) -> bool:
+        return self.inside
+
+    @property
+    def has_far_field(self) -> bool:
+        return not self.inside
+
+    def side(self, wall: int) -> int:
+        return -1 if self.inside else 1
+
     def boundary(self, t: ArrayLike, wall: int = 0) -> Boundary:
         z, dz, ddz = self.trace(np.asarray(t, float))
         turn = np.exp(1j * self.angle)
-        speed = abs(dz)
-        return Boundary(
-            point=self.origin + turn * z,
-            normal=-1j * turn * dz / speed,
-            curvature=cross(dz, ddz) / speed**3,
-            speed=speed,
-        )
+        return Boundary.of_trace(self.origin + turn * z, turn * dz, turn * ddz, self.side(0))
 
     def unspread(self, t: Floats) -> Floats:
         t = t % (2 * np.pi)
@@ -78,7 +92,7 @@ class Obstacle(Shape):
             wall = self.boundary(t)
             offset = (z - wall.point) / wall.normal  # off the wall + i along it
             stretch = np.maximum(1 + wall.curvature * offset.real, 1e-9)
-            t = t + np.clip(offset.imag / (stretch * wall.speed), -spacing, spacing)
+            t = t + np.clip(self.side(0) * offset.imag / (stretch * wall.speed), -spacing, spacing)
         wall = self.boundary(t)
         offset = (z - wall.point) / wall.normal
         return Foot(np.copysign(abs(offset), offset.real), t % (2 * np.pi), np.zeros(z.shape, int))
@@ -108,7 +122,7 @@ class Circle(Obstacle):
     def nearest(self, z: Complexes) -> Foot:
         z = z - self.origin
         t = (np.angle(z) - self.angle) % (2 * np.pi)
-        return Foot(abs(z) - self.radius, t, np.zeros(z.shape, int))
+        return Foot(self.side(0) * (abs(z) - self.radius), t, np.zeros(z.shape, int))
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,9 @@
-"""Obstacles given by points: a spline through them, or straight edges between them."""
+"""A smooth obstacle through given points."""
 
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial.legendre import leggauss
@@ -12,40 +12,14 @@ from numpy.typing import ArrayLike
 from scipy.interpolate import CubicHermiteSpline, PPoly, make_interp_spline
 
 from ..arrays import Complexes, Floats, cross, even_angles, xy
-from .chains import counter_clockwise, refuse_crossing
+from .chains import Chain, counter_clockwise, refuse_crossing
 from .obstacles import Obstacle, Trace
-from .shapes import Foot
 
 DEGREE = 5  # a cubic's curvature has kinks, which would spoil the solver's convergence
 ARC_LENGTH_KNOTS = 16384  # at least; enough for t to be the arc length to rounding
 SPREAD_POINTS = 4096
 SPREAD_WAVES = 40
 SPREAD_BLUR = 8  # in waves; a Gaussian blur keeps t(u) monotonic
-
-
-class Chain(NamedTuple):
-    """The points with the first again at the end, and the distance along the straight edges up to each."""
-
-    z: Complexes
-    chord: Floats
-
-
-@dataclass(frozen=True)
-class ThroughPoints(Obstacle):
-    points: ArrayLike
-    fewest_points: ClassVar[int]
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        z = counter_clockwise(self.points, self.kind, self.fewest_points)
-        object.__setattr__(self, "points", tuple(map(tuple, xy(z).tolist())))
-
-    @cached_property
-    def _chain(self) -> Chain:
-        x, y = np.transpose(self.points)
-        z = x + 1j * y
-        z = np.append(z, z[0])
-        return Chain(z, np.append(0, np.cumsum(abs(np.diff(z)))))
 
 
 class Splines(NamedTuple):
@@ -55,16 +29,17 @@ class Splines(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Outline(ThroughPoints):
+class Outline(Obstacle):
     """The periodic quintic spline through `points`, in their chord length.
 
     t is the arc length scaled to 2π, counter-clockwise from the first point.
     """
 
-    fewest_points: ClassVar[int] = DEGREE + 1
+    points: ArrayLike
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        object.__setattr__(self, "points", counter_clockwise(self.points, self.kind, least=DEGREE + 1))
         count = max(2048, 4 * np.shape(self.points)[0])  # the spline may swing across itself between the points
         z, _, _ = self.trace(even_angles(count))
         refuse_crossing(z, self.kind)
@@ -84,7 +59,7 @@ class Outline(ThroughPoints):
 
     @cached_property
     def _splines(self) -> Splines:
-        z, chord = self._chain
+        z, chord = Chain.through(self.points)
         spline = make_interp_spline(chord, xy(z), k=DEGREE, bc_type="periodic")
         taylor = [spline(chord[:-1], order) @ [1, 1j] / math.factorial(order) for order in range(DEGREE, -1, -1)]
         z_of_chord = PPoly(np.array(taylor), chord, extrapolate="periodic")
@@ -120,42 +95,3 @@ def _arc_length(curve: PPoly, knots: Floats) -> Floats:
     middle = knots[:-1] + half
     speeds = abs(curve(middle[:, None] + half[:, None] * x, 1))
     return np.append(0, np.cumsum(half * (speeds @ weight)))
-
-
-@dataclass(frozen=True)
-class Polygon(ThroughPoints):
-    """Straight edges between `points`, with t as for an `Outline`. For the sampler only."""
-
-    fewest_points: ClassVar[int] = 3
-
-    @property
-    def corners(self) -> Floats:
-        chord = self._chain.chord
-        perimeter = float(chord[-1])
-        return chord[:-1] * (2 * np.pi / perimeter)
-
-    def trace(self, t: Floats) -> Trace:
-        z, chord = self._chain
-        t = t % (2 * np.pi)
-        edge = np.searchsorted(self.corners, t, side="right") - 1
-        tangent = np.diff(z) / np.diff(chord)
-        dz = tangent[edge] * (chord[-1] / (2 * np.pi))
-        return z[edge] + (t - self.corners[edge]) * dz, dz, 0 * dz
-
-    def nearest(self, z: Complexes) -> Foot:
-        z = (z - self.origin) * np.exp(-1j * self.angle)
-        corners, chord = self._chain
-        distance = np.full(z.shape, np.inf)
-        arc = np.zeros(z.shape)
-        inside = np.zeros(z.shape, bool)
-        for a, b, arc_to_a in zip(corners, corners[1:], chord):
-            share = np.clip(((z - a) / (b - a)).real, 0, 1)
-            to_edge = abs(z - a - share * (b - a))
-            arc = np.where(to_edge < distance, arc_to_a + share * abs(b - a), arc)
-            distance = np.minimum(to_edge, distance)
-            # A point is inside if a ray from it, along +x, crosses an odd number of edges.
-            level_with_edge = (a.imag > z.imag) != (b.imag > z.imag)
-            left_of_edge = (cross(b - a, z - a) > 0) == (b.imag > a.imag)
-            inside ^= level_with_edge & left_of_edge
-        t = arc * (2 * np.pi / chord[-1])
-        return Foot(np.where(inside, -distance, distance), t, np.zeros(z.shape, int))

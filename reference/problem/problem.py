@@ -1,20 +1,26 @@
 """A problem: particles, a shape, and what its walls do."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from typing import cast
 
 import numpy as np
 
 from ..arrays import Floats
 from .errors import InputError, positive
 from .functions import evaluate
-from .obstacles import Circle
+from .groups import Group
+from .obstacles import Circle, Obstacle
 from .shapes import Shape
 from .walls import Inflow, Ratchet, Wall
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Problem:
-    """Ideal active Brownian particles, equations (1) and (2), beside the walls of a shape. Any consistent units do."""
+    """Ideal active Brownian particles, equations (1) and (2), beside the walls of a shape. Any consistent units do.
+
+    `shape` may be a list of bodies, with their container first if they have one.
+    """
 
     shape: Shape
     wall: Wall
@@ -22,6 +28,24 @@ class Problem:
     speed: float = 1.0
     rotational_diffusion: float = 1.0
     translational_diffusion: float = 0.0
+
+    def __init__(
+        self,
+        shape: Shape | Sequence[Obstacle],
+        wall: Wall,
+        *,
+        speed: float = 1.0,
+        rotational_diffusion: float = 1.0,
+        translational_diffusion: float = 0.0,
+    ) -> None:
+        vars(self).update(  # the class is frozen
+            shape=_as_one(shape),
+            wall=wall,
+            speed=speed,
+            rotational_diffusion=rotational_diffusion,
+            translational_diffusion=translational_diffusion,
+        )
+        self.__post_init__()
 
     def __post_init__(self) -> None:
         if not isinstance(self.shape, Shape) or not isinstance(self.wall, Wall):
@@ -33,6 +57,8 @@ class Problem:
             self._check_inflow(entries=len(self.wall.inflow))
         if isinstance(self.wall, Ratchet) and not isinstance(self.shape, Circle):
             raise InputError(f"the ratchet wall is defined only on a circle, not on the {self.shape.kind}")
+        if isinstance(self.wall, Ratchet) and self.shape.is_container:
+            raise InputError("the ratchet wall is defined only outside a circle: remove inside = true")
 
     @property
     def persistence_length(self) -> float:
@@ -67,3 +93,12 @@ class Problem:
         y = np.array([0, 0.37, -1.9, 23.1])  # with no common period
         phi = np.linspace(-1.5, 1.5, 31)
         return bool(np.ptp(self.inflow(y[:, None], phi, wall), axis=0).any())
+
+
+def _as_one(shape: Shape | Sequence[Obstacle]) -> Shape:
+    """A list of one shape is that shape."""
+    if not isinstance(shape, list | tuple):
+        return cast(Shape, shape)
+    if not shape:
+        raise InputError("shape is an empty list: give at least one")
+    return Group(shape) if len(shape) > 1 else cast(Shape, shape[0])

@@ -37,11 +37,12 @@ class Result:
     far_density: Estimate | None = None  # ρ∞
     dipole: Estimate | None = None  # [a1, b1] of equation (60)
     quadrupole: Estimate | None = None  # [a2, b2]
-    flux: Estimate | None = None  # channel: per length, toward +x; annulus: total, outward
-    wall_count: Estimate | None = None  # per length on a flat wall; one entry for each of two walls
-    pressure: Estimate | None = None  # on flat walls, likewise
+    flux: Estimate | None = None  # channel: per length, toward +x; annulus: total, outward; group: what each emits
+    # These have a leading axis for the two walls of a channel or annulus, and for several shapes:
+    wall_count: Estimate | None = None  # per length on a flat wall
+    pressure: Estimate | None = None  # the mean normal force per length of outline
     force: Estimate | None = None
-    torque: Estimate | None = None
+    torque: Estimate | None = None  # about the shape's centre
 
     def __init__(self, problem: Problem, method: str) -> None:
         self.problem = problem
@@ -62,7 +63,7 @@ class Result:
         return self._on_points("density", x, y, 0.0, part)
 
     def current(self, x: ArrayLike, y: ArrayLike, part: str = "total") -> Estimate:
-        """[Jx, Jy], along the first axis."""
+        """[Jx, Jy], along the first axis: the whole flow of particles, with −Dt ∇ρ and the wall's force."""
         return self._on_points("current", x, y, 0.0, part)
 
     def distribution(self, x: ArrayLike, y: ArrayLike, theta: ArrayLike, part: str = "total") -> Estimate:

@@ -6,7 +6,7 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..arrays import Complexes, Flags, Floats, Integers
+from ..arrays import Complexes, Flags, Floats, Integers, cross
 from .errors import InputError, positive
 from .part import Part
 
@@ -18,6 +18,15 @@ class Boundary(NamedTuple):
     normal: Complexes  # into the fluid
     curvature: Floats  # positive where the wall bulges into the fluid
     speed: Floats  # |dz/dt|
+
+    @staticmethod
+    def of_trace(z: Complexes, dz: Complexes, ddz: Complexes, side: int) -> "Boundary":
+        """From z(t) and its derivatives. The fluid is on the right if `side` is +1, and on the left if it is −1."""
+        speed = abs(dz)
+        return Boundary(z, -1j * side * dz / speed, side * cross(dz, ddz) / speed**3, speed)
+
+    def select(self, chosen: Integers) -> "Boundary":
+        return Boundary(self.point[chosen], self.normal[chosen], self.curvature[chosen], self.speed[chosen])
 
 
 class Foot(NamedTuple):
@@ -34,7 +43,6 @@ class Foot(NamedTuple):
 class Shape(Part):
     """Solvers and kernels ask a shape for `boundary` and `nearest`, in the laboratory frame."""
 
-    walls: ClassVar[int] = 1
     is_flat: ClassVar[bool] = False  # then t is a length; otherwise it runs from 0 to 2π
     is_separable: ClassVar[bool] = False  # its walls are parallel lines, or circles about one centre
 
@@ -43,6 +51,28 @@ class Shape(Part):
 
     def nearest(self, z: Complexes) -> Foot:
         raise NotImplementedError
+
+    @property
+    def walls(self) -> int:
+        return 1
+
+    @property
+    def is_container(self) -> bool:
+        """Whether the first wall encloses the fluid. Closed walls then hold a mean density of 1, in place of ρ∞ = 1."""
+        return False
+
+    @property
+    def has_far_field(self) -> bool:
+        """Whether the fluid goes on for ever all round, so that there are multipoles."""
+        return False
+
+    def member(self, wall: int) -> "Shape":
+        """The shape that a wall belongs to, for its centre and its spread."""
+        return self
+
+    def side(self, wall: int) -> int:
+        """+1 if the fluid lies to the right as t rises, and −1 if to the left."""
+        return 1 if wall == 0 else -1
 
     @property
     def origin(self) -> complex:
@@ -96,12 +126,15 @@ class Channel(Shape):
     """Fluid in 0 < x < width (section III). Wall 0 is the left one."""
 
     width: float
-    walls: ClassVar[int] = 2
     is_flat: ClassVar[bool] = True
     is_separable: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         positive("width", self.width)
+
+    @property
+    def walls(self) -> int:
+        return 2
 
     @property
     def period_of_t(self) -> float:
@@ -122,15 +155,19 @@ class Annulus(Shape):
 
     inner: float
     outer: float
-    walls: ClassVar[int] = 2
     is_separable: ClassVar[bool] = True
 
     def __post_init__(self) -> None:
         if positive("radii (inner)", self.inner) >= positive("radii (outer)", self.outer):
             raise InputError(f"radii must be [inner, outer] with inner < outer, not [{self.inner}, {self.outer}]")
 
+    @property
+    def walls(self) -> int:
+        return 2
+
     def boundary(self, t: ArrayLike, wall: int = 0) -> Boundary:
-        radius, side = (self.inner, 1) if wall == 0 else (self.outer, -1)
+        radius = self.inner if wall == 0 else self.outer
+        side = self.side(wall)
         outward = np.exp(1j * np.asarray(t, float))
         uniform = np.ones(outward.shape)
         return Boundary(radius * outward, side * outward, uniform * (side / radius), uniform * radius)

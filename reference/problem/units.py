@@ -11,6 +11,7 @@ from .estimate import Estimate
 from .problem import Problem
 from .result import Points
 from .shapes import Boundary, Shape
+from .walls import ForceWall, Potential
 
 Length = TypeVar("Length", float, complex, Floats, Complexes)
 
@@ -66,6 +67,16 @@ class Scaled:
     def diffusivity(self) -> float:
         return 0.5 + self.thermal
 
+    @property
+    def potential(self) -> Potential | None:
+        """Of a force wall. Friction is 1, so the unit of energy is v0 ℓ."""
+        problem = self.original
+        if not isinstance(problem.wall, ForceWall):
+            return None
+        ell = problem.persistence_length
+        potential = problem.wall.potential(problem.speed, ell)
+        return Potential(lambda d: potential.at(d * ell) / (problem.speed * ell), potential.range / ell)
+
     def length(self, length: Length) -> Length:
         return length / self.original.persistence_length
 
@@ -97,9 +108,17 @@ class Scaled:
 
     def boundary_in_u(self, u: Floats, wall: int = 0) -> Boundary:
         """The same in the variable of the shape's `spread`, so that `speed` is |dz/du|."""
-        t, dt_du = self.shape.spread(u)
+        t, dt_du = self.shape.member(wall).spread(u)
         at = self.boundary(t, wall)
         return at._replace(speed=at.speed * dt_du)
+
+    def centre(self, wall: int) -> complex:
+        """About which that wall's torque is taken."""
+        return self.length(self.shape.member(wall).origin - self.origin)
+
+    def distance(self, z: Complexes, wall: int) -> Floats:
+        """From the shape that a wall belongs to."""
+        return self.length(self.shape.member(wall).nearest(self.origin + self.user_length(z)).distance)
 
     def inflow(self, t: Floats, phi: Floats, wall: int) -> Floats:
         return self.original.inflow(t * self.unit_of_t, phi, wall)
@@ -108,6 +127,16 @@ class Scaled:
         ell = self.original.persistence_length
         foot = points.foot._replace(distance=points.foot.distance / ell, t=points.foot.t / self.unit_of_t)
         return Points((points.z - self.origin) / ell, foot, points.theta)
+
+    def at_depth(self, points: Points, distance: float) -> Points:
+        """Moved along the normal, to that distance from the wall that was nearest."""
+        z = points.z.copy()
+        for wall in range(self.shape.walls):
+            nearest = points.foot.wall == wall
+            at = self.boundary(points.foot.t[nearest], wall)
+            z[nearest] = at.point + distance * at.normal
+        moved = self.origin + self.user_length(z)
+        return self.points(Points(moved, self.shape.nearest(moved), points.theta))
 
     def scale_back(self, name: str, estimate: Estimate) -> Estimate:
         dimension = DIMENSIONS[name]

@@ -26,6 +26,14 @@ class Layer(NamedTuple):
     r: Floats
     phase: Complexes
     size: Floats
+    thermal: float  # Dt
+
+    @staticmethod
+    def of_real_modes(r: Floats, sign: Floats, size: Floats, thermal: float = 0.0) -> "Layer":
+        """From m = 0…N of sine and cosine modes in turn. A real mode has c[−m] = c[m]*."""
+        phase = sign * np.where(np.arange(r.size) % 2 == 0, -1j, 1)
+        both_phases = np.vstack([phase[:0:-1].conj(), phase], dtype=complex)
+        return Layer(len(sign) - 1, r, both_phases, np.vstack([size[:0:-1], size]), thermal)
 
     def coefficients(self, m: Integers) -> tuple[Complexes, Floats]:
         """The phase and size of c[m] as [m, mode]. Beyond the cut they are 0 and −∞."""
@@ -60,16 +68,13 @@ def layer(cut: int) -> Layer:
 
     ratio = _ratios(cut, r, sine)
     size = np.cumsum(np.log(abs(ratio)), axis=0)
-    sign = np.cumprod(np.sign(ratio), axis=0)
+    sign = np.cumprod(np.sign(ratio), axis=0, dtype=float)
     sign[0, sine] = 0
     sign[1, ~sine] = 0
 
     m = np.arange(cut + 1)[:, None]
     norm = 4 * np.pi / r * np.sum((m * sign) ** 2 * np.exp(2 * size), axis=0)  # ∫ Θ² cos θ dθ = ∫ Θ′² dθ / r
-    size -= np.log(norm) / 2
-    phase = sign * np.where(sine, -1j, 1)
-    # A real mode has c[−m] = c[m]*.
-    return Layer(cut, r, np.vstack([phase[:0:-1].conj(), phase]), np.vstack([size[:0:-1], size]))
+    return Layer.of_real_modes(r, sign, size - np.log(norm) / 2)
 
 
 def _ratios(cut: int, r: Floats, sine: Flags) -> Floats:

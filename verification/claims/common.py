@@ -8,6 +8,7 @@ from scipy import linalg
 
 from reference import Circle, Ellipse, Hard, Inflow, Outline, Problem, solve
 from reference.arrays import even_angles
+from verification.suite.evidence import scaled
 
 paper = pytest.mark.paper
 costly = pytest.mark.costly
@@ -20,7 +21,18 @@ def _egg(t):
     return Outline(np.column_stack([2 * np.cos(t), 1.2 * np.sin(t) * (1 + 0.2 * np.cos(t))]))
 
 
+def _bean(t):
+    return Outline(np.column_stack([0.8 * np.cos(t) + 0.6 * np.sin(t) ** 2, 1.5 * np.sin(t)]))
+
+
 EGG = _egg(even_angles(128))
+BEAN = _bean(even_angles(256))
+
+
+def star(radius, points=200, **place):
+    """The outline r = radius(α)."""
+    alpha = even_angles(points)
+    return Outline(np.column_stack([np.cos(alpha), np.sin(alpha)]) * radius(alpha)[:, None], **place)
 
 
 def step_circle(radius):
@@ -40,8 +52,12 @@ def cos2_ellipse(a, b):
 
 
 @cache
-def hard_solution(shape, full):
-    return solve(Problem(shape, Hard()), None if full else 0.05)
+def hard_solution(shape, thermal=0.0, tolerance=None):
+    return solve(Problem(shape, Hard(), translational_diffusion=thermal), tolerance)
+
+
+def force_from_dipole(result):
+    return scaled(result.dipole, -2 * np.pi * result.problem.diffusivity)
 
 
 def residual(f, x, y, length=1.0):

@@ -12,32 +12,10 @@ from reference.arrays import gauss
 from reference.problem.units import Scaled
 from verification.suite.evidence import BEYOND, CORRECTED, HOLDS, agrees, deviation, power_law, scaled, show
 
-from .common import EGG, EXTRAPOLATION_LENGTH, costly, hard_solution, mid_angles, paper
+from .common import EGG, EXTRAPOLATION_LENGTH, costly, force_from_dipole, hard_solution, mid_angles, paper
 from .drawing import density_map, dots, grid, plain_ticks
 
 RATCHET = Problem(Circle(5), Ratchet(), translational_diffusion=1e-3)
-
-
-def density_between_reflecting_walls(problem):
-    """In the middle, over ρ∞. With Dt > 0 the layer is thick, and a little of it is left there.
-
-    Its modes c[m] e^{−rx} obey r cos θ Θ + Dt r² Θ = −Θ″, and nothing passes the wall: cos θ f = Dt ∂f/∂x.
-    """
-    half_width = problem.shape.width / (2 * problem.persistence_length)
-    thermal = Scaled(problem).thermal
-    m = np.arange(-12, 13)
-    one = np.eye(m.size)
-    cos = (np.eye(m.size, k=1) + np.eye(m.size, k=-1)) / 2
-    r, vectors = np.linalg.eig(np.block([[0 * one, one], [np.diag(m**2) / thermal, -cos / thermal]]))
-    decaying = r.real > 1e-3
-    r = r[decaying].real
-    c = vectors[: m.size, decaying]
-    amplitudes = np.linalg.lstsq(cos @ c + thermal * r * c, -cos @ (m == 0))[0]
-    return 1 + 2 * (c[m == 0] @ (amplitudes * np.exp(-r * half_width))).real.item()
-
-
-def force_from_dipole(result):
-    return scaled(result.dipole, -2 * np.pi * result.problem.diffusivity)
 
 
 @paper(
@@ -88,7 +66,7 @@ def test_simulation_of_the_wall_pressure(claim):
         sampled = claim.sample(problem, seed=seed, time=time, particles=2048, cells=20)
         claim.agree(f"{wall.kind}, Dt = {thermal}", sampled.pressure[0], problem.diffusivity, ceiling=0.035)
         # The sampler takes ρ∞ from the flux of momentum, which balances the pressure by itself. So also count heads.
-        middle = density_between_reflecting_walls(problem) if thermal and wall == Hard() else 1.0
+        middle = solve(problem).density(3, 0) if thermal else 1.0  # noise thickens the layer
         claim.agree("… with the density in the middle over ρ∞", sampled.density(3, 0), middle, ceiling=0.02)
         dots(ax, f"{wall.kind}\nDt = {thermal}", scaled(sampled.pressure[0], 1 / problem.diffusivity), color="k")
         return sampled
@@ -111,13 +89,13 @@ def test_repulsive_circle_drives_no_current(claim):
     assert exact.wall_count.value == approx(2.216, abs=1e-3)
     assert abs(exact.density(4, 0) - 1) < 1e-10
 
-    general = hard_solution(Ellipse(1, 1), False)
+    general = hard_solution(Ellipse(1, 1))
     z = 1.4 * np.exp(1j * np.arange(6.0))
     current = general.current(z.real, z.imag)
     assert deviation(current, 0.0) < 1
     assert current.error.max() < 1e-4
     assert deviation(general.wall_count, exact.wall_count) < 1
-    claim.control("an ellipse", abs(hard_solution(Ellipse(2, 1), claim.full).current(2.5, 0).value).max() < 1e-3)
+    claim.control("an ellipse", abs(hard_solution(Ellipse(2, 1)).current(2.5, 0).value).max() < 1e-3)
 
     hard = claim.sample(exact.problem, seed=30, time=800, box=6, cells=24)
     claim.agree("bound number", hard.wall_count, exact.wall_count, ceiling=0.01)
@@ -163,10 +141,10 @@ def test_force_is_the_dipole(claim):
     """The force summed over the wall equals −2πD times the far field's dipole: exactly on the egg, whose dipole is read
     off the density's tail. Particles measure the dipole as a flux of momentum, so on a turned, concave chevron with
     Dt > 0 they show only that this flux and the wall's push balance."""
-    egg = hard_solution(EGG, claim.full)
+    egg = hard_solution(EGG)
     claim.record(f"egg: force {show(egg.force[0])}, −2πD a1 = {show(force_from_dipole(egg)[0])}")
-    assert egg.force.value[0] == approx(force_from_dipole(egg).value[0], rel=1e-3)
-    assert egg.force.value[0] == approx(0.0304, abs=3e-4)
+    assert egg.force.value[0] == approx(force_from_dipole(egg).value[0], rel=1e-4)
+    assert egg.force.value[0] == approx(0.0304101, rel=1e-4)
 
     chevron = Polygon([[1.5, 0], [-1, 1.5], [0, 0], [-1, -1.5]], angle=0.6, centre=(1, -2))
     problem = Problem(chevron, Hard(), speed=1.5, rotational_diffusion=1.25, translational_diffusion=0.01)
@@ -196,7 +174,7 @@ def test_simulation_of_hard_bodies(claim):
     t = mid_angles(64)[::4]
     fine = np.linspace(0, 2 * np.pi, 200)
     for seed, name, shape in ((33, "ellipse", Ellipse(2, 1)), (34, "egg", EGG)):
-        exact = hard_solution(shape, claim.full)
+        exact = hard_solution(shape)
         sampled = claim.sample(exact.problem, seed=seed, time=1100, longer=10, box=9, cells=8)
         claim.agree(f"{name}: a2", sampled.quadrupole[0], exact.quadrupole[0], ceiling=0.025)
         claim.agree(f"{name}: Fx", sampled.force[0], exact.force[0], ceiling=0.01)
@@ -208,7 +186,7 @@ def test_simulation_of_hard_bodies(claim):
             dots(ax, t, measured, name)
             ax.plot(fine, getattr(exact, profile)(fine).value, "k", lw=0.7)
             ax.set(xlabel="t (lines are exact)", ylabel=label)
-    of_ellipse = hard_solution(Ellipse(2, 1), claim.full).wall_count
+    of_ellipse = hard_solution(Ellipse(2, 1)).wall_count
     claim.control("the ellipse's bound number for the egg", agrees(sampled.wall_count, of_ellipse))
 
 

@@ -14,12 +14,16 @@ from .drawing import density_map, dots, grid, plain_ticks, three_maps
 THIN = Ellipse(0.35, 1.1)  # the paper's 0.25 × 1 with the force's range added
 
 
+def thin_solution(claim):
+    return hard_solution(THIN, 0.0, None if claim.full else 1e-3)
+
+
 @paper("model", CORRECTED, "Outside an ellipse the density decays as 1/r and the current as 1/r².")
 @costly
 def test_ellipse_far_field_is_a_quadrupole(claim):
     """A hard ellipse has no dipole, by symmetry: its density decays as 1/r² and its current as 1/r³. The solver
     does not impose that, and gives the egg a dipole."""
-    exact = hard_solution(Ellipse(2, 1), claim.full)
+    exact = hard_solution(Ellipse(2, 1))
     r = np.array([20, 40, 80, 160.0])
     density = exact.density(r, 0) - 1
     current = exact.current(r, 0)[0].value
@@ -28,7 +32,7 @@ def test_ellipse_far_field_is_a_quadrupole(claim):
     assert power_law(r, current).value == approx(-3, abs=0.02)
     claim.control("the printed 1/r", power_law(r, density).value == approx(-1, abs=0.5))
 
-    of_egg = hard_solution(EGG, claim.full).density(6 * r, 8 * r) - 1
+    of_egg = hard_solution(EGG).density(6 * r, 8 * r) - 1
     claim.control("the egg, which lacks the symmetry", power_law(r, of_egg).value == approx(-2, abs=0.5))
 
     ax = claim.axes()
@@ -167,9 +171,7 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     sampled = claim.sample(problem, seed=41, time=80, longer=8, box=4.5, particles=2048, warmup=12, cells=40, step=step)
     a2 = sampled.quadrupole[0]
     # The soft wall is 0.002 ℓ thick and its range is not quite an ellipse, which moves a2 by a few percent.
-    claim.agree(
-        "a2, against the hard ellipse", a2, hard_solution(THIN, claim.full).quadrupole[0], ceiling=0.015, bias=0.05
-    )
+    claim.agree("a2, against the hard ellipse", a2, thin_solution(claim).quadrupole[0], ceiling=0.015, bias=0.05)
 
     side, tip = sampled.wall_flux([0, np.pi / 2])
     assert side.value < 0
@@ -201,7 +203,7 @@ def test_simulation_of_the_repulsive_ellipse(claim):
 def test_flux_on_the_hard_ellipse_settles_the_open_question(claim):
     """The explanation is right: the diffusion solution carries about four times the true flux in its quadrupole wave.
     The estimate's flux is about six times too large in that wave, so its quadrupole is left 1.44 times too large."""
-    exact = hard_solution(THIN, claim.full)
+    exact = thin_solution(claim)
     true = exact.quadrupole[0]
     kinetic = approximate(exact.problem, "kinetic").quadrupole.value[0]
     assert true.value == approx(-0.222, abs=0.002)

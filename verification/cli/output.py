@@ -8,12 +8,15 @@ import numpy as np
 from rich.table import Table
 
 from reference import Estimate, InputError, Result
+from reference.problem.groups import Group
 
 from ..files import results
 from ..files.results import Point
 from ..files.writing import check_writable
 from ..suite.evidence import show
 from .terminal import out, progress_bar
+
+OF_EACH_SHAPE = ("flux", "wall_count", "pressure", "force", "torque")
 
 
 def parse_points(at: list[str] | None) -> list[Point]:
@@ -50,7 +53,12 @@ def print_result(result: Result, points: list[Point], as_json: bool, **about: ob
         at_points = {name: [_plain(entry) for entry in entries] for name, entries in fields.items()}
         print(json.dumps({"method": result.method, **quantities, **at_points, **about}))
         return
-    rows = list(result.quantities().items())
+    rows = []
+    for name, estimate in result.quantities().items():
+        if isinstance(result.problem.shape, Group) and name in OF_EACH_SHAPE:
+            rows += [(f"{name}, shape {index}", each) for index, each in enumerate(estimate)]
+        else:
+            rows.append((name, estimate))
     for name, entries in fields.items():
         rows += [(f"{name} at ({x:g}, {y:g})", entry) for (x, y), entry in zip(points, entries)]
     title = f"{result.problem.shape.kind}, {result.method}"

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from reference.problem.functions import Data
 
 Method = Annotated[str, Option(help="exact, neumann, robin, mean, locally-planar, planar-limit or kinetic.")]
-Tolerance = Annotated[float | None, Option(help="Relative; 1e-6 by default, or 1e-2 on a hard obstacle.")]
+Tolerance = Annotated[
+    float | None, Option(help="Relative; 1e-6 by default, or 1e-4 for hard walls of general shape at Dt = 0.")
+]
 Flux = Annotated[list[str] | None, Option(help="For neumann: a formula in t, x and y (one a wall), or FILE.nc.")]
 Constant = Annotated[float | None, Option(help="For neumann and kinetic: the additive constant of the density.")]
 
@@ -38,13 +40,15 @@ def solve(
     points = output.parse_points(at)
     output.check_outputs([case], plot, path)
     given = _read_flux(flux) if flux else None
-    with progress_bar("solving"):
+    with progress_bar("solving") as update:
         if method.lower() != "exact":
             result = reference.approximate(problem, method, flux=given, constant=constant, tolerance=tolerance)
         elif flux or constant is not None:
             raise reference.InputError("--flux and --constant need --method neumann")
         else:
-            result = reference.solve(problem, tolerance)
+            result = reference.solve(
+                problem, tolerance, progress=lambda stage, share: update(share, description=stage, total=1)
+            )
     output.print_result(result, points, as_json)
     output.write_files(result, points, path, plot)
 

@@ -62,6 +62,8 @@ def _sampled(regions: Regions, problem: Problem, sampler: Table, precision: floa
 
 def _exact_if_it_applies(regions: Regions, problem: Problem, precision: float) -> Result | None:
     shape = problem.shape
+    if problem.translational_diffusion:  # the current is then not the polarisation, which the bands need
+        return None
     if regions.box:
         layer_meets_images = regions.edges[-1] < 2.5 * problem.persistence_length
         bands_overlap = shape.boundary(_along_wall(regions)[0]).curvature.min() < 0

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import reference
 from reference import InputError, Problem
+from reference.problem.groups import Group
 from reference.problem.part import Part
 
 from .case_keys import KINDS, PAIRS, Keys, Particles, Sampler, Table, checked
@@ -46,11 +47,21 @@ def build(tables: Table, folder: Path) -> Case:
     def table(name: str) -> Table:
         return _folded(tables.get(name, {}), name)
 
-    def part(name: str) -> Part:
-        keys = _keys_of_kind(table(name), name)
+    def part(name: str, given: object) -> Part:
+        keys = _keys_of_kind(_folded(given, name), name)
         return getattr(reference, type(keys).__name__)(**keys.arguments(folder))
 
-    parts: Table = {name: part(name) for name in KINDS}
+    def one_of_several(index: int, given: object) -> Part:
+        try:
+            return part("shape", given)
+        except InputError as error:
+            raise InputError(f"[[shape]] {index} (counting from 0): {error}") from error
+
+    parts: Table = {}
+    for name in KINDS:
+        given = tables.get(name, {})
+        is_list = name == "shape" and isinstance(given, list)
+        parts[name] = [one_of_several(*each) for each in enumerate(given)] if is_list else part(name, given)
     particles = checked(Particles, table("particles"), "particles").arguments(folder)
     sampler = checked(Sampler, table("sampler"), "sampler").arguments(folder)
     return Case(Problem(**parts, **particles), sampler)
@@ -59,7 +70,9 @@ def build(tables: Table, folder: Path) -> Case:
 def describe(problem: Problem) -> Table:
     """The tables that `build` takes."""
     particles = {name: float(getattr(problem, name)) for name in Particles.model_fields}
-    return {"particles": particles, "shape": _described(problem.shape), "wall": _described(problem.wall)}
+    shape = problem.shape
+    shapes = [_described(each) for each in shape] if isinstance(shape, Group) else _described(shape)
+    return {"particles": particles, "shape": shapes, "wall": _described(problem.wall)}
 
 
 def _described(part: Part) -> Table:
@@ -67,7 +80,9 @@ def _described(part: Part) -> Table:
     for key, names in PAIRS.items():
         if names[0] in table:
             table[key] = [table.pop(name) for name in names]
-    if "inflow" in table:  # a Python function cannot be written down, and becomes None
+    if "energy" in table:  # a Python function cannot be written down, and becomes None
+        table["energy"] = getattr(table["energy"], "text", None)
+    if "inflow" in table:
         table["inflow"] = [getattr(g, "text", None) if callable(g) else g for g in table["inflow"]]
     return {key: value for key, value in table.items() if value is not None}
 

@@ -24,7 +24,11 @@ Pair = Annotated[list[Number], Field(min_length=2, max_length=2)]
 
 Table = dict[str, Any]  # as TOML or JSON gives it
 
-PAIRS = {"radii": ("inner", "outer"), "semi_axes": ("a", "b")}  # one key that is two arguments in Python
+PAIRS = {
+    "radii": ("inner", "outer"),
+    "semi_axes": ("a", "b"),
+    "size": ("w", "h"),
+}  # one key that is two arguments in Python
 
 
 class Keys(BaseModel):
@@ -70,6 +74,7 @@ class Annulus(Keys):
 class Obstacle(Keys):
     centre: Pair = [0.0, 0.0]
     angle: Number = 0.0
+    inside: Annotated[bool, Strict()] = False
 
 
 class Circle(Obstacle):
@@ -97,6 +102,10 @@ class Polygon(Outline):
     pass
 
 
+class Rectangle(Obstacle):
+    size: Pair
+
+
 class Inflow(Keys):
     inflow: object
 
@@ -118,14 +127,27 @@ class Soft(Keys):
     exponent: Number | None = None
 
 
+class WCA(Keys):
+    epsilon: Number
+    sigma: Number
+
+
+class Potential(Keys):
+    energy: Annotated[str, Strict()]
+    range: Number
+
+    def arguments(self, folder: Path) -> Table:
+        return {"energy": Formula(self.energy, "energy", "d"), "range": self.range}
+
+
 class Ratchet(Keys):
     pass
 
 
 # Each stands for the class of the same name in `reference`, and its `kind` is that name in lower case.
 KINDS: dict[str, list[type[Keys]]] = {
-    "shape": [Plane, Channel, Annulus, Circle, Ellipse, Outline, Polygon],
-    "wall": [Inflow, Hard, Harmonic, Soft, Ratchet],
+    "shape": [Plane, Channel, Annulus, Circle, Ellipse, Outline, Polygon, Rectangle],
+    "wall": [Inflow, Hard, Harmonic, Soft, WCA, Potential, Ratchet],
 }
 
 

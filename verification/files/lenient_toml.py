@@ -12,6 +12,11 @@ TABLE_OR_KEY = re.compile(r"\s*(\[|[\w.\"-]+\s*=)")
 FOREIGN_COMMENT = re.compile(r"\s*(;|//|%)")
 ONE_NUMBER_WITH_A_COMMA = re.compile(r"[^=]*=\s*[-+]?\d+,(?!\d{3}\s*$)\d+([eE][-+]?\d+)?\s*")  # 1,000 is ambiguous
 
+FOR_SEVERAL_SHAPES = "Begin each of several shapes with the line [[shape]]"
+FOR_VALUES = (
+    "Write key = value, with words and formulas in quotes, and numbers with a decimal point and no thousands separator"
+)
+
 
 def parse(text: str) -> Table:
     lines = _mended(text.translate(TYPOGRAPHY).split("\n"))
@@ -20,10 +25,8 @@ def parse(text: str) -> Table:
     except (ValueError, RecursionError) as error:
         place = re.search(r"line (\d+)", str(error))
         shown = f": {lines[int(place[1]) - 1].strip()[:60]!r}" if place else ""
-        raise InputError(
-            f"not valid TOML, {error}{shown}. Write key = value, with words and formulas in quotes, "
-            "and numbers with a decimal point and no thousands separator"
-        ) from error
+        advice = FOR_SEVERAL_SHAPES if re.search(r"\[\s*shape\s*\]", shown, re.IGNORECASE) else FOR_VALUES
+        raise InputError(f"not valid TOML, {error}{shown}. {advice}") from error
 
 
 def _mended(lines: list[str]) -> list[str]:
@@ -41,5 +44,6 @@ def _mended_line(line: str) -> str:
     lists_with_semicolons = ";" in code.rstrip("; \t")
     if lists_with_semicolons or ONE_NUMBER_WITH_A_COMMA.fullmatch(code):
         code = re.sub(r"(?<=\d),(?=\d)", ".", code).replace(";", ",")
+    code = re.sub(r"(?i)=\s*(true|false)\b", lambda truth: truth[0].lower(), code)  # as Python and Excel write it
     code = re.sub(r"(?<![\w.])\.(?=\d)", "0.", code)  # .5
     return re.sub(r"(?<=\d)\.(?!\d)", ".0", code)  # 5.

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 FORMAT = "abp-steady result"
 FORMAT_VERSION = 1
+VECTORS = ("dipole", "quadrupole", "force")
 
 Point = tuple[float, float]
 
@@ -91,9 +92,8 @@ def dataset(result: Result, points: Sequence[Point] = ()) -> "Dataset":
 
 def _quantities(result: Result) -> dict[str, Variable]:
     def dimensions(name: str, estimate: Estimate) -> tuple[str, ...]:
-        if not estimate.shape:
-            return ()
-        return ("wall",) if name in ("wall_count", "pressure") else ("component",)
+        component = ("component",) if name in VECTORS else ()
+        return ("wall", *component) if len(estimate.shape) > len(component) else component
 
     return {name: Variable(dimensions(name, estimate), estimate) for name, estimate in result.quantities().items()}
 

@@ -1,15 +1,17 @@
 """A result that was read from a file."""
 
 import json
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
 from scipy.interpolate import RegularGridInterpolator
 
-from reference import Estimate, Inflow, InputError, Result
+from reference import Estimate, Inflow, InputError, Potential, Result
 from reference.arrays import Floats
 from reference.problem.result import QUANTITIES, Points
+from reference.problem.walls import Wall
 
 from .case import Case, build
 
@@ -78,14 +80,22 @@ def _wrapped_round(data: "Dataset", axis: str, period: float) -> "Dataset":
 
 
 def _case_of(data: "Dataset") -> Case:
+    """A wall that was a Python function is put in past the checks, which would call it."""
     tables = json.loads(data.attrs["case"])
-    if None not in tables["wall"].get("inflow", []):
+    wall = tables["wall"]
+    lost: Wall
+    if None in wall.get("inflow", []):
+        lost = Inflow(partial(_refuse, "inflow"))
+        wall["inflow"] = 0.0
+    elif wall["kind"] == "potential" and "energy" not in wall:
+        lost = Potential(partial(_refuse, "energy"), wall["range"])
+        wall["energy"] = "0"
+    else:
         return build(tables, Path())
-    tables["wall"]["inflow"] = 0.0
     case = build(tables, Path())
-    object.__setattr__(case.problem, "wall", Inflow(_lost_inflow))  # past the checks, which would call it
+    object.__setattr__(case.problem, "wall", lost)
     return case
 
 
-def _lost_inflow(t: Floats, phi: Floats) -> NoReturn:
-    raise InputError("inflow was a Python function, which a stored result cannot keep")
+def _refuse(name: str, *_: Floats) -> NoReturn:
+    raise InputError(f"{name} was a Python function, which a stored result cannot keep")

@@ -31,13 +31,15 @@ def window(result: Result) -> Window:
         return _across_channel(result, share) if shape.walls == 2 else _along_plane(result, share)
 
     t = 2 * np.pi * midpoints(WALL_POINTS)
-    z = shape.boundary(t, shape.walls - 1).point
+    z = np.concatenate([shape.boundary(t, wall).point for wall in range(shape.walls)])
     middle = middle_of(z)
     radius = abs(z - middle).max()
     if settings and settings.box:
         side = settings.box
+    elif shape.has_far_field:
+        side = (5 if shape.walls == 1 else 3) * radius + 2 * result.problem.persistence_length
     else:
-        side = 2 * radius if shape.walls == 2 else 5 * radius + 2 * result.problem.persistence_length
+        side = (2.1 if shape.is_container else 2) * radius
     return Window(middle.real + side * (share - 0.5), middle.imag + side * (share - 0.5), t)
 
 

@@ -5,7 +5,7 @@ interpolates between all of them.
 """
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 from scipy.interpolate import LinearNDInterpolator
 
-from reference import Annulus, Problem
+from reference import Problem
 from reference.arrays import Complexes, Floats, even_angles
 
 Field = Callable[[Floats, Floats], ArrayLike]  # of x and y
@@ -120,28 +120,29 @@ def draw_map(
     )
     ax.figure.colorbar(image, ax=ax, label=label, shrink=0.9, extend="both")
     if beyond:
-        _cover(ax, problem, beyond, facecolor="white", linewidth=0)
-    _cover(ax, problem, 0.0, facecolor=WALL_COLOUR, edgecolor="black", linewidth=0.8)
+        _cover(ax, problem, beyond, "white", linewidth=0)
+    _cover(ax, problem, 0.0, WALL_COLOUR, linewidth=0.8)
     ax.set(xlabel="x / ℓ", ylabel="y / ℓ", xlim=(left, right), ylim=(bottom, top))
     return low, high
 
 
-def _cover(ax: Axes, problem: Problem, margin: float, **style: Any) -> None:
+def _cover(ax: Axes, problem: Problem, margin: float, colour: str, linewidth: float) -> None:
     """Paint over the walls, and this far into the fluid."""
     shape = problem.shape
     length = problem.persistence_length
     if shape.is_flat:
-        ax.axvspan(-1, margin / length, zorder=WALL_ZORDER, **style)
+        ax.axvspan(-1, margin / length, zorder=WALL_ZORDER, facecolor=colour, edgecolor="black", linewidth=linewidth)
         return
     t = _round_the_wall(problem, 400)
-    wall = shape.boundary(t)
-    z = (wall.point + margin * wall.normal) / length
-    ax.fill(z.real, z.imag, zorder=WALL_ZORDER, **style)
-    if isinstance(shape, Annulus):
-        rim = (shape.outer - margin) / length * np.exp(1j * np.append(t, 0))
-        z = np.concatenate([rim, 2 * rim[::-1]])
-        ax.fill(z.real, z.imag, zorder=WALL_ZORDER, facecolor=style["facecolor"], linewidth=0)
-        ax.fill(rim.real, rim.imag, zorder=WALL_ZORDER, fill=False, linewidth=style["linewidth"])
+    for index in range(shape.walls):
+        wall = shape.boundary(np.append(t, t[0]), index)
+        rim = (wall.point + margin * wall.normal) / length
+        painted = rim
+        if shape.side(index) < 0:  # it holds the fluid, and all beyond it is painted
+            beyond = rim.mean() + 4 * abs(rim - rim.mean()).max() * np.exp(-1j * np.append(t, t[0]))
+            painted = np.append(rim, beyond)
+        ax.fill(painted.real, painted.imag, zorder=WALL_ZORDER, facecolor=colour, linewidth=0)
+        ax.plot(rim.real, rim.imag, zorder=WALL_ZORDER, color="black", linewidth=linewidth)
 
 
 def draw_streamlines(ax: Axes, problem: Problem, x: Floats, y: Floats, current: Floats) -> None:

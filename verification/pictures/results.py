@@ -8,11 +8,14 @@ from matplotlib.figure import Figure
 from scipy import ndimage
 
 from reference import AccuracyWarning, Channel, Estimate, Result
-from reference.arrays import Floats
+from reference.arrays import Floats, even_angles
 
 from ..files.window import window
 from .figures import panels
 from .maps import draw_map, draw_streamlines
+
+MOST_IN_A_LEGEND = 10
+POINTS_ACROSS = 1000  # a closed channel, whose layers are thin
 
 
 def draw_band(ax: Axes, x: Floats, estimate: Estimate, unit: float = 1.0, label: str | None = None) -> None:
@@ -23,7 +26,7 @@ def draw_band(ax: Axes, x: Floats, estimate: Estimate, unit: float = 1.0, label:
 
 
 def result_figure(result: Result) -> Figure:
-    """The density with streamlines and the body, and the flux along the wall; for a channel, profiles across it."""
+    """The density with streamlines and the body, and a profile along the wall; for a channel, profiles across it."""
     problem = result.problem
     figure, (left, right) = panels(2)
     x, y, t = window(result)
@@ -33,7 +36,7 @@ def result_figure(result: Result) -> Figure:
         else:
             draw_map(left, problem, x, y, result.density, "density ρ")
             draw_streamlines(left, problem, x, y, significant_current(result, x, y))
-            _draw_wall_flux(right, result, t)
+            _draw_along(right, result, t)
     figure.suptitle(f"{problem.shape.kind.capitalize()}, {problem.wall.kind} wall: {result.method}")
     return figure
 
@@ -49,21 +52,42 @@ def significant_current(result: Result, x: Floats, y: Floats) -> Floats:
 
 
 def _draw_across(left: Axes, right: Axes, result: Result, x: Floats) -> None:
+    """The density and the current; or the polarisation, where the exact solution has no current."""
+    if _is_exact_and_closed(result):
+        x = np.linspace(x[0] / 2, x[-1] + x[0] / 2, POINTS_ACROSS)
     across = x / result.problem.persistence_length
     draw_band(left, across, result.density(x, 0))
+    left.set(xlabel="x / ℓ", ylabel="density ρ")
+    if _is_exact_and_closed(result):
+        theta = even_angles(128)
+        f = result.distribution(x[:, None], 0, theta)
+        weight = np.cos(theta) * (2 * np.pi / theta.size)
+        draw_band(right, across, Estimate(f.value @ weight, f.error @ abs(weight)))
+        right.set(xlabel="x / ℓ", ylabel="polarisation ∫ f cos θ dθ")
+        return
     for name, current in zip("xy", result.current(x, 0)):
         draw_band(right, across, current, result.problem.speed, f"$J_{name}$")
-    left.set(xlabel="x / ℓ", ylabel="density ρ")
     right.set(xlabel="x / ℓ", ylabel="current $J / v_0$")
     right.legend()
 
 
-def _draw_wall_flux(ax: Axes, result: Result, t: Floats) -> None:
+def _is_exact_and_closed(result: Result) -> bool:
+    return result.method == "exact" and result.pressure is not None
+
+
+def _draw_along(ax: Axes, result: Result, t: Floats) -> None:
+    """The flux; or the pressure, where the exact solution has no flux."""
     problem = result.problem
-    flat = problem.shape.is_flat
-    along = t / problem.persistence_length if flat else t
-    for wall, name in enumerate(("inner wall", "outer wall")[: problem.shape.walls]):
-        draw_band(ax, along, result.wall_flux(t, wall), problem.speed, name)
-    ax.set(xlabel="y / ℓ" if flat else "t along the wall", ylabel="normal flux $J_n / v_0$")
-    if problem.shape.walls == 2:
+    shape = problem.shape
+    profile, unit, label = result.wall_flux, problem.speed, "normal flux $J_n / v_0$"
+    if _is_exact_and_closed(result) and (problem.translational_diffusion or shape.is_separable):
+        profile, unit, label = result.wall_pressure, problem.diffusivity, "pressure / D"
+        ax.axhline(0, color="0.6", linewidth=0.5)  # so that a uniform one is not magnified
+
+    along = t / problem.persistence_length if shape.is_flat else t
+    for wall in range(shape.walls):
+        name = ("inner wall", "outer wall")[wall] if shape.is_separable else f"shape {wall}"
+        draw_band(ax, along, profile(t, wall), unit, name)
+    ax.set(xlabel="y / ℓ" if shape.is_flat else "t along the wall", ylabel=label)
+    if 1 < shape.walls <= MOST_IN_A_LEGEND:
         ax.legend()

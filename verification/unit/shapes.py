@@ -4,19 +4,13 @@ from pathlib import Path
 
 import numpy as np
 
-from reference import Inflow, Outline, Polygon
-from reference.arrays import even_angles
+from reference import Inflow, Polygon
+from verification.claims.common import star
 
 FROZEN = Path(__file__).with_name("data")  # files of released formats; never remake them, since users have their like
 
 UNITS = {"speed": 1.3, "rotational_diffusion": 0.65}  # ℓ = 2
 LEANING = Inflow(lambda t, phi: 2 + np.cos(t) * (1 + np.sin(phi)) + np.sin(2 * t) * np.cos(phi))
-
-
-def star(radius, points=200, **place):
-    """The outline r = radius(α)."""
-    alpha = even_angles(points)
-    return Outline(np.column_stack([np.cos(alpha), np.sin(alpha)]) * radius(alpha)[:, None], **place)
 
 
 FLOWER = star(lambda alpha: 1 + 0.3 * np.cos(5 * alpha), points=90, angle=2)

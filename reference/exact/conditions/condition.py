@@ -1,6 +1,6 @@
 """The protocol of a wall condition. A geometry hands over its modes on the wall, and gets back equations for them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -10,43 +10,83 @@ from ...problem.estimate import Estimate
 from ...problem.result import Points
 from ...problem.units import Scaled
 from ...spectrum.recurrence import Layer, layer
+from ...spectrum.thermal import thermal_layer
 from ..data.wall_data import WallData
 from ..extrapolation import Powers, Rungs
 from ..harmonics import COSINE
+
+Profiles = dict[str, Numbers]
+
+
+class System(NamedTuple):
+    """A cut system: its N, and its Dt."""
+
+    cut: int
+    thermal: float = 0.0
+
+    @property
+    def layer(self) -> Layer:
+        """The family of modes that make up the boundary layer."""
+        return thermal_layer(self.cut, self.thermal) if self.thermal else layer(self.cut)
+
+    @property
+    def modes(self) -> int:
+        """On each wall, with the diffusion solution."""
+        return 2 * self.cut + 1 if self.thermal else self.cut
+
+    @property
+    def h(self) -> float:
+        """The finest angle that it resolves, or that noise leaves. Errors are powers of this."""
+        return float(self.thermal**0.25) if self.thermal else 1 / (self.cut + 1)
+
+
+def athermal(cuts: Sequence[int]) -> list[System]:
+    return [System(cut) for cut in cuts]
 
 
 class Nodes(NamedTuple):
     """The places on one wall at which a condition is imposed. For a single wave there is one."""
 
     curvature: Floats
-    d_ds: Numbers  # the matrix that differentiates along the wall
+    d_ds: Numbers  # the matrix that differentiates along the wall, which has the fluid on its right
+
+
+class OnWall(NamedTuple):
+    """Some modes at a point of a wall, as [harmonic, mode] in the order of `Harmonics`."""
+
+    f: Numbers
+    thermal_flux: Numbers | float = 0.0  # −Dt ∂f/∂n
 
 
 class Equations(Protocol):
-    """A condition on some nodes. The modes f come as [node, harmonic, mode], in the order of `Harmonics`."""
+    """A condition on the nodes of one wall. Its left-hand side is the same at each."""
 
-    def rows(self, f: Numbers) -> Numbers:
-        """The left-hand side, as [node, equation, mode]. A node has as many equations as a wall has kinds of mode."""
+    def rows(self, modes: OnWall) -> Numbers:
+        """The left-hand side, as [equation, mode]. There are as many equations as a wall has kinds of mode."""
 
     def given(self, data: Numbers, count: int) -> Numbers:
         """The right-hand side of the `count` equations at each node, from the data [node, component]."""
         return data[:, :count]
 
-    def profiles(self, f: Numbers) -> dict[str, Numbers]:
-        """Those of a Result's profiles along the wall that apply, as [node, mode]."""
-        return {"wall_flux": np.pi * f[:, COSINE]}
+    def moments(self, modes: OnWall) -> Profiles:
+        """What the profiles along the wall need, for each mode."""
+        return {"wall_flux": np.pi * modes.f[COSINE]}
+
+    def profiles(self, moments: Profiles) -> Profiles:
+        """From a solution's moments at the nodes. They have the names of a Result's profiles."""
+        return moments
 
 
 class Schedule(NamedTuple):
     """Which levels to solve, and how their errors fall."""
 
-    cuts: Sequence[int]  # ascending
-    powers: Powers
-    field_cuts: Sequence[int] | None = None  # if fields, which need every wave, must make do with lower ones
+    systems: Sequence[System]  # ever finer
+    powers: Powers  # none, if the errors fall faster than any
+    field_systems: Sequence[System] | None = None  # if fields, which need every wave, must make do with coarser ones
+    bias: float = 0.0  # a relative error that all levels share, and that extrapolation therefore cannot see
     # Where the wall needs nodes as well:
-    first_count: int = 1  # of the cuts, to begin with
-    node_share: float = 1.0  # of the tolerance, that the nodes may use up at the lowest cut
-    most_nodes: int = 10**6
+    least: int = 1  # of the systems, to solve however small the errors seem
+    node_share: float = 1.0  # of the tolerance, to which the nodes are to resolve the first level's profile
 
 
 class Field(NamedTuple):
@@ -57,22 +97,22 @@ class Field(NamedTuple):
     part: str
 
 
+Measure = Callable[[Field], Rungs]  # its values on every level, as [level, component, point]
+
+
 class Condition(Protocol):
     problem: Scaled
     data: WallData
     default_tolerance: float = 1e-6
     constant: float | None = None  # the constant term of f, if the wall leaves that open
     short_waves_escape: bool = False  # so that their flux is the data's first component: just what the wall emits
+    penetration: float = 0.0  # how far particles get into the shape
     rounding: float = 2e-14  # of one level, relative to the natural scale
 
     def schedule(self, tolerance: float) -> Schedule: ...
 
-    def layer(self, cut: int) -> Layer:
-        """The family of modes that make up the boundary layer."""
-        return layer(cut)
+    def on(self, nodes: Nodes, system: System) -> Equations: ...
 
-    def on(self, nodes: Nodes) -> Equations: ...
-
-    def limit_of_field(self, field: Field, rungs: Rungs) -> Estimate:
-        """The limit of a field's values, as [component, point]. Beside the wall they may follow other powers."""
-        return rungs.limit()
+    def limit_of_field(self, field: Field, measure: Measure) -> Estimate:
+        """As [component, point]. Beside the wall its values may follow other powers."""
+        return measure(field).limit()

@@ -15,7 +15,7 @@ from ..data.panels import fit_many
 from ..data.wall_data import WallData, wall_data
 from ..extrapolation import SAFETY, Rungs
 from ..harmonics import Harmonics, from_phasors, half_range_moments
-from .condition import Condition, Equations, Field, Nodes, Schedule
+from .condition import Condition, Equations, Field, Measure, Nodes, OnWall, Schedule, System, athermal
 
 INTERIOR = tuple(range(3, 20))  # the powers of h in amplitudes, fluxes and values away from the wall
 ON_WALL = (1.5, 2.5, *np.arange(3, 12, 0.5))
@@ -34,8 +34,8 @@ MARGIN = 4
 
 
 class InflowEquations(Equations):
-    def rows(self, f: Numbers) -> Numbers:
-        return half_range_moments(Harmonics.of(f)) @ f
+    def rows(self, modes: OnWall) -> Numbers:
+        return half_range_moments(Harmonics.of(modes.f)) @ modes.f
 
 
 class InflowCondition(Condition):
@@ -49,13 +49,15 @@ class InflowCondition(Condition):
     def schedule(self, tolerance: float) -> Schedule:
         resolved = self.data.resolved
         affordable = resolved is not None and (tolerance < 1e-8 or self.data.waves(np.inf).k.size <= FEW_WAVES)
-        return Schedule(self.cuts, INTERIOR, field_cuts=None if affordable else CUTS_FOR_MANY_WAVES, first_count=4)
+        for_fields = None if affordable else athermal(CUTS_FOR_MANY_WAVES)
+        return Schedule(athermal(self.cuts), INTERIOR, field_systems=for_fields, least=4)
 
-    def on(self, nodes: Nodes) -> Equations:
+    def on(self, nodes: Nodes, system: System) -> Equations:
         return InflowEquations()
 
-    def limit_of_field(self, field: Field, rungs: Rungs) -> Estimate:
+    def limit_of_field(self, field: Field, measure: Measure) -> Estimate:
         """On the wall the cuts converge by other powers, and within about h² of it not yet by any."""
+        rungs = measure(field)
         interior = rungs.limit()
         if field.part == "diffusion":
             return interior

@@ -50,7 +50,7 @@ def wall_data(problem: Scaled, profile: Profile) -> WallData:
         return _on_the_open_plane(profile)
 
     def in_u(u: Floats, wall: int) -> Floats:
-        t, _ = shape.spread(u)
+        t, _ = shape.member(wall).spread(u)
         return profile(t if shape.is_flat else t % period, wall)
 
     return Periodic(in_u, shape.walls, period)
@@ -69,6 +69,11 @@ class Uniform(WallData):
 
     def waves(self, cutoff: float, coarse: bool = False) -> Waves:
         return self._wave
+
+
+def no_data(walls: int) -> WallData:
+    """For closed walls, whose equations are homogeneous."""
+    return Uniform(lambda t, wall: np.zeros((t.size, 1)), walls)
 
 
 class Periodic(WallData):

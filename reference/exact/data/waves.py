@@ -49,6 +49,9 @@ class Waves:
         """Another function, of one component, on the same waves. The amplitudes are [wall, k]."""
         return replace(self, amplitudes=amplitudes[..., None])
 
+    def up_to(self, k: float) -> "Waves":
+        return Waves(self.k[self.k <= k], self.amplitudes[:, self.k <= k], self.cutoff)
+
     def above(self, floor: float) -> "Waves":
         """Without the waves that are no larger than `floor`. The uniform one stays."""
         kept = (np.abs(self.amplitudes).max(axis=(0, 2)) > floor) | (self.k == 0)

@@ -1,4 +1,4 @@
-"""The modes round a circle and in an annulus (section VI), for the wave e^{inα}.
+"""The modes on either side of a circle and in an annulus (section VI), for the wave e^{inα}.
 
 The paper has only the diffusion solutions. The layer has a closed form too: f_m = c[m] K_{n−m}(r_k r) e^{i(n−m)α}.
 """
@@ -7,38 +7,48 @@ import numpy as np
 from scipy.special import gammaln
 
 from ...arrays import Floats
-from ...problem.shapes import Shape
 from ...problem.units import Scaled
 from .bessel import log_bessel_i, log_bessel_k
 from .geometry import Separable
-from .modes import Modes, Wanted, gap_between_walls
+from .modes import Modes, Wanted
+
+OFF_CENTRE = 1 - 1e-15  # of the way to a container's centre, where the logarithms are infinite
 
 
 class CircleModes:
     """Call it with a wavenumber, for all the modes of that wave."""
 
     def __init__(self, problem: Scaled, wanted: Wanted) -> None:
-        radius = float(problem.boundary(0.0).speed)
-        gap = gap_between_walls(problem)
-        d = wanted.d[:, None]
+        radii = [float(problem.boundary(0.0, wall).speed) for wall in range(problem.shape.walls)]
+        side = problem.shape.side(0)
         rates = wanted.layer.r
         self.m = wanted.m
         self.order = abs(wanted.m)
         self.phase, self.size = wanted.layer.coefficients(wanted.m)
+        self.to_first_wall = float(side) ** wanted.m[:, None]  # the modes below have φ from the outward direction
 
-        self.rise = np.log1p(d / radius)  # ln(r/R)
-        self.series = -2 * gammaln(self.order + 1) - self.order * np.log(radius + d)  # ln of r^−m/(m!)², from f_d
+        outward = side * np.minimum(wanted.d[:, None], OFF_CENTRE * radii[0] if side < 0 else np.inf)
+        r = radii[0] + outward
+        self.rise = np.log1p(outward / radii[0])  # ln(r/R)
+        self.series = -2 * gammaln(self.order + 1) - self.order * np.log(r)  # ln of r^−m/(m!)², from f_d
 
         top = round(wanted.highest_k) + int(self.order.max()) + 1
-        self.log_bessel_k = log_bessel_k(rates * (radius + d), top) - rates * d
-        self.log_bessel_i = None if gap is None else log_bessel_i(rates * (radius + d), top) - rates * (gap - d)
+        self.log_bessel_k = self.log_bessel_i = None
+        if not problem.shape.is_container:
+            self.log_bessel_k = log_bessel_k(rates * r, top) - rates * outward
+        if not problem.shape.has_far_field:
+            self.log_bessel_i = log_bessel_i(rates * r, top) - rates * (radii[-1] - radii[0] - outward)
 
     def __call__(self, k: float) -> Modes:
         n = round(k)
-        blocks = [self.multipole(n), self.layer(n)]
+        blocks = []
+        if self.log_bessel_k is not None:
+            blocks += [self.multipole(n), self.layer(n, self.log_bessel_k)]
         if self.log_bessel_i is not None:
-            blocks += [self.power(n) if n else self.logarithm(), self.second_layer(n, self.log_bessel_i)]
-        return Modes.join(blocks)
+            has_the_constant = n == 0 and bool(blocks)
+            blocks += [self.logarithm() if has_the_constant else self.power(n), self.second_layer(n, self.log_bessel_i)]
+        phase, size = Modes.join(blocks)
+        return Modes(phase * self.to_first_wall, size)
 
     def multipole(self, n: int) -> Modes:
         """The diffusion solution of z̄⁻ⁿ: equation (53) to all orders, whose density is a term of (54)."""
@@ -57,12 +67,12 @@ class CircleModes:
             size = np.where(self.m == 0, np.log(self.rise), tail)
         return Modes.one(np.where(self.m == 0, 1.0, -1.0), size)
 
-    def layer(self, n: int) -> Modes:
-        """c[m] K_{n−m}(r_k r), which decays from the inner wall."""
-        return Modes(self.phase, self.size + self.log_bessel_k[abs(n - self.m)].swapaxes(0, 1))
+    def layer(self, n: int, log_bessel_k: Floats) -> Modes:
+        """c[m] K_{n−m}(r_k r), which decays from an inner wall."""
+        return Modes(self.phase, self.size + log_bessel_k[abs(n - self.m)].swapaxes(0, 1))
 
     def second_layer(self, n: int, log_bessel_i: Floats) -> Modes:
-        """With (−1)^m I in place of K, it decays from the outer wall."""
+        """With (−1)^m I in place of K, it decays from an outer wall."""
         return Modes(self.phase * (-1.0) ** self.m[:, None], self.size + log_bessel_i[abs(n - self.m)].swapaxes(0, 1))
 
     def _log_product(self, first: int, step: int) -> Floats:
@@ -74,6 +84,3 @@ class CircleModes:
 
 class Circles(Separable):
     family = CircleModes
-
-    def suits(self, shape: Shape) -> bool:
-        return shape.is_separable and not shape.is_flat

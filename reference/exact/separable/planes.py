@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from ...problem.shapes import Shape
 from ...problem.units import Scaled
 from .geometry import Separable
 from .modes import Modes, Wanted, gap_between_walls
@@ -51,6 +50,3 @@ class PlaneModes:
 
 class Planes(Separable):
     family = PlaneModes
-
-    def suits(self, shape: Shape) -> bool:
-        return shape.is_separable and shape.is_flat

@@ -1,26 +1,24 @@
 """A wall with its nodes, and the sources behind it."""
 
-from functools import lru_cache
-from typing import NamedTuple
+import math
+from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.fft import next_fast_len
-from scipy.spatial import KDTree
+from numpy.lib.stride_tricks import sliding_window_view
 
-from ...arrays import Complexes, Floats, Integers, even_angles, in_pieces, xy
-from ...problem.errors import InputError
+from ...arrays import Complexes, Floats, even_angles, in_pieces
+from ...problem.shapes import Boundary
 from ...problem.units import Scaled
 from ..conditions.condition import Nodes
 from ..harmonics import Harmonics, from_phasors
+from .blocks import product
 from .point_source import PointSource
 
+CACHED_NUMBERS = 2**14  # in a work array that stays in the processor's cache
+SAMPLES = 4096  # of a wall, for its Fourier series
+SHORTEST_RIPPLE = 0.75  # the wavenumber at which that series ends, over the number of nodes
 FORGOTTEN = 24.0  # e-foldings, after which a source or an aliased wave is ignored
 DEEPEST = 16 / (2 * np.pi)  # in node spacings; deeper sources would lose the shortest waves in rounding
-MOST_WEIGHTS = 1.2e7  # of the interpolation from the nodes to the sources
-
-
-class TooCostly(InputError):
-    """The resolution asked for would not fit in memory."""
 
 
 def resample(values: Floats, count: int) -> Floats:
@@ -32,82 +30,97 @@ def resample(values: Floats, count: int) -> Floats:
     return np.fft.irfft(waves, count, axis=0) * (count / given)
 
 
-@lru_cache(maxsize=8)
-def rolling_radius(problem: Scaled) -> float:
-    """Of the largest disk that can roll round the inside of the wall."""
-    wall = problem.boundary_in_u(even_angles(1024))
-    chord = wall.point[:, None] - wall.point
+@lru_cache(maxsize=128)
+def rolling_radius(problem: Scaled, wall: int) -> float:
+    """Of the largest disk that can roll round the back of the wall. Behind a convex container there is no largest."""
+    at = problem.boundary_in_u(even_angles(512), wall)
+    chord = at.point[:, None] - at.point
     np.fill_diagonal(chord, 1e30)
-    through_both_ends = 2 * (chord / wall.normal[:, None]).real / abs(chord) ** 2  # that circle's curvature
-    return float(1 / max(through_both_ends.max(), wall.curvature.max()))
-
-
-class Pairs(NamedTuple):
-    """Which sources each point feels, ordered by point."""
-
-    point: Integers
-    source: Integers
-
-
-class Sources(NamedTuple):
-    z: Complexes
-    tree: KDTree
+    through_both_ends = 2 * (chord / at.normal[:, None]).real / abs(chord) ** 2  # that circle's curvature
+    return float(1 / max(through_both_ends.max(), at.curvature.max(), 1e-30))
 
 
 class Curve:
-    def __init__(self, problem: Scaled, count: int) -> None:
+    def __init__(self, problem: Scaled, index: int, count: int) -> None:
         self.problem = problem
+        self.index = index  # of the wall
         self.count = count
-        self.wall = problem.boundary_in_u(even_angles(count))
-        shortest_spacing = self.wall.speed.min() * 2 * np.pi / count
-        self.depth = min(rolling_radius(problem) / 2, DEEPEST * shortest_spacing)
-        self._sources: dict[int, Sources] = {}
+        self._series = np.fft.fft(problem.boundary_in_u(even_angles(SAMPLES), index).point) / SAMPLES
+        self.wall = self._smoothed(count)
+        self.ds = self.wall.speed * (2 * np.pi / count)
+        self.depth = min(rolling_radius(problem, index) / 2, DEEPEST * self.ds.min())
+        self._sources: dict[int, Complexes] = {}
+        self._distances: dict[int, Floats] = {}
 
-    @property
+    def _smoothed(self, count: int) -> Boundary:
+        """The wall at so many points, without the ripples that its nodes would take for long waves, such as a spline's."""
+        most = int(SHORTEST_RIPPLE * self.count)
+        k = np.arange(-most, most + 1)
+        waves = np.zeros((count, 3), complex)
+        np.add.at(waves, k % count, self._series[k, None] * (1j * k[:, None]) ** np.arange(3))
+        z, dz, ddz = count * np.fft.ifft(waves, axis=0).T
+        return Boundary.of_trace(z, dz, ddz, self.problem.shape.side(self.index))
+
+    @cached_property
     def nodes(self) -> Nodes:
         waves = np.fft.rfft(np.eye(self.count), axis=0)
         k = np.arange(len(waves))[:, None]
         d_du = np.fft.irfft(1j * k * waves, self.count, axis=0)
-        return Nodes(self.wall.curvature, d_du / self.wall.speed[:, None])
+        return Nodes(self.wall.curvature, self.problem.shape.side(self.index) * d_du / self.wall.speed[:, None])
 
-    def sources(self, rate: float, cut: int, distance: float = 0.0) -> Sources:
-        """Points on the inner curve, so close together that a mode looks smooth from `distance` off the wall."""
-        speed = (self.wall.speed * (1 - self.depth * self.wall.curvature)).max()
-        count = next_fast_len(int(_last_wavenumber(rate, cut, self.depth + distance) * speed) + self.count)
-        if count * self.count > MOST_WEIGHTS:
-            radius = rolling_radius(self.problem) * self.problem.original.persistence_length
-            raise TooCostly(
-                f"the {self.problem.shape.kind} is too thin or sharply curved for its size (down to a radius of "
-                f"{radius:.2g}) to solve in memory: smooth it, or use `sample`"
-            )
+    @property
+    def smallest_radius(self) -> float:
+        return min(rolling_radius(self.problem, self.index), float(1 / abs(self.wall.curvature).max()))
+
+    def distance_to(self, wall: int) -> Floats:
+        """Of the nodes."""
+        if wall not in self._distances:
+            self._distances[wall] = self.problem.distance(self.wall.point, wall)
+        return self._distances[wall]
+
+    def waves_felt(self, rate: float, cut: int, distance: float = 0.0) -> int:
+        """The most waves round the wall that a mode shows at `distance` off it. Sources must outnumber them."""
+        # Round a bend, what counts is the geometric mean of the arcs at the sources and at that distance.
+        stretch = (1 - self.depth * self.wall.curvature) * np.maximum(1 + distance * self.wall.curvature, 1)
+        speed = (self.wall.speed * np.sqrt(stretch)).max()
+        return int(_last_wavenumber(rate, cut, self.depth + distance) * speed)
+
+    def sources(self, count: int) -> Complexes:
+        """Evenly spread on the curve behind the wall."""
         if count not in self._sources:
-            wall = self.problem.boundary_in_u(even_angles(count))
-            z = wall.point - self.depth * wall.normal
-            self._sources[count] = Sources(z, KDTree(xy(z)))
+            wall = self._smoothed(count)
+            self._sources[count] = wall.point - self.depth * wall.normal
         return self._sources[count]
 
-    def pairs(self, rate: float, z: Complexes, sources: Sources) -> Pairs:
-        if rate == 0:
-            return Pairs(*np.divmod(np.arange(z.size * sources.z.size), sources.z.size))
-        reach = self.depth + FORGOTTEN / rate
-        near = KDTree(xy(z)).sparse_distance_matrix(sources.tree, reach, output_type="ndarray")
-        order = np.argsort(near["i"].astype(np.min_scalar_type(z.size)), kind="stable")  # short integers sort by radix
-        return Pairs(near["i"][order], near["j"][order])
+    def reach(self, rate: float) -> float:
+        """Of a source, beyond which it is forgotten."""
+        return self.depth + FORGOTTEN / rate if rate else np.inf
 
-    def on_wall(self, source: PointSource, cut: int) -> Floats:
-        """f as [node, harmonic, mode], where a mode is a density of this source that is 1 at one node."""
-        sources = self.sources(source.rate, cut)
-        strengths = np.ascontiguousarray(resample(np.eye(self.count), sources.z.size) / sources.z.size)
-        f = np.empty((self.count, Harmonics(cut).count, self.count))
-        for nodes in in_pieces(np.arange(self.count), sources.z.size, budget=2**18):
-            pairs = self.pairs(source.rate, self.wall.point[nodes], sources)
-            felt_at = nodes[pairs.point]
-            offsets = (self.wall.point[felt_at] - sources.z[pairs.source]) / self.wall.normal[felt_at]
-            fields = from_phasors(source.phasors(offsets, cut), cut, offsets.size)
-            ends = np.searchsorted(pairs.point, np.arange(nodes.size + 1))
-            for node, first, stop in zip(nodes, ends, ends[1:]):
-                f[node] = fields[:, first:stop] @ strengths.take(pairs.source[first:stop], axis=0)
-        return f
+    def waves_at(self, at: Boundary, distance: float, source: PointSource, cut: int) -> Floats:
+        """G_0 … G_N+1 in the frame of each point's normal, as [harmonic, point, mode].
+
+        A mode is a density of this source that is 1 at one node. The points are at least `distance` off the wall; with
+        0 they are its own nodes. Each of those counts the sources from the one behind it, so that all feel the same few.
+        """
+        per_node = 1 + math.ceil(self.waves_felt(source.rate, cut, distance) / self.count)
+        z = self.sources(per_node * self.count)
+        if distance == 0:
+            seen = sliding_window_view(np.tile(z, 2), z.size)[: z.size : per_node]
+        else:
+            seen = np.broadcast_to(z, (at.point.size, z.size))
+        felt = np.flatnonzero(np.any(abs(at.point[:, None] - seen) < self.reach(source.rate), axis=0))
+        of_first_node = resample(np.eye(self.count)[0], z.size) / z.size
+        strengths = of_first_node[felt[:, None] - per_node * np.arange(self.count)]
+
+        g = np.empty((Harmonics(cut + 1).count, at.point.size, self.count))
+        for piece in in_pieces(np.arange(at.point.size), felt.size, budget=CACHED_NUMBERS):
+            offsets = (at.point[piece, None] - seen[piece[:, None], felt]) / at.normal[piece, None]
+            waves = from_phasors(source.waves(offsets.ravel(), cut + 1), cut + 1, offsets.size)
+            g[:, piece] = product(waves.reshape(-1, felt.size), strengths).reshape(len(g), piece.size, -1)
+        if distance == 0:
+            nodes = np.arange(self.count)
+            return g[:, nodes[:, None], nodes - nodes[:, None]]
+        return g
 
 
 def _last_wavenumber(rate: float, cut: int, distance: float) -> float:

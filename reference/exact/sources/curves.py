@@ -1,127 +1,77 @@
-"""Ladders round a smooth obstacle. Levels are costly here, so the resolution rises only until the tolerance is met."""
+"""Ladders beside smooth walls. Levels are costly here, so the resolution rises only until the tolerance is met."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import NamedTuple
 
-import numpy as np
-
-from ...problem.shapes import Shape
-from ..conditions.condition import Condition, Equations
-from ..ladder import Check, Geometry, Ladder, Ladders
+from ..conditions.condition import Condition, Schedule
+from ..ladder import Check, Geometry, Ladder, Ladders, Report, silent
 from ..quantities import Quantities
-from .curve import Curve, TooCostly
-from .level import MOST_UNKNOWNS, SourceLevel
+from .cost import TooCostly
+from .nodes import FEWEST_LEVELS, Grades, Workshop
 
-NODE_COUNTS = (24, 32, 48, 64, 80, 96, 128, 160, 192, 256, 320, 384, 512, 768)
-NODES_FOR_ROUGH_DATA = 128  # their profiles never settle
-FEWEST_CUTS = 3  # that give an error
-
-
-class Resolution(NamedTuple):
-    cuts: int  # how many of the schedule's
-    grade: int  # the place in NODE_COUNTS
+LEVELS_SHARE = 0.7  # of the tolerance; the rest is left to the nodes
+WORTHWHILE = 1.1  # the least factor on the error that more nodes must promise, and bring
+PATIENCE = 2  # levels that may fail to help, before rounding is blamed
+GAIN_OF_TWO_GRADES = 16  # the most by which they are believed to shrink an error
 
 
 class Attempt(NamedTuple):
-    resolution: Resolution
     ladder: Ladder
-    error: float
-    cut_error: float  # the part of it that is not the nodes'
+    error: float  # as the tolerance is meant
+    scaled_error: float  # always on the natural scales, and so fit to compare two attempts
+
+    @staticmethod
+    def of(condition: Condition, ladder: Ladder) -> "Attempt":
+        quantities = Quantities(condition, ladder)
+        return Attempt(ladder, quantities.worst().error, quantities.scaled_error())
 
 
 class Curves(Geometry):
-    def suits(self, shape: Shape) -> bool:
-        return shape.corners.size == 0
-
-    def refine(self, condition: Condition, tolerance: float) -> Ladders:
-        """Settle the nodes at the lowest cut. Then add cuts or nodes, whichever err more, while that helps."""
-        workshop = Workshop(condition, tolerance)
-        best = workshop.first_attempt()
+    def refine(self, condition: Condition, tolerance: float, report: Report = silent) -> Ladders:
+        """Settle the nodes on the first level, and climb the ladder. If the nodes then err too much, add more."""
+        schedule = condition.schedule(tolerance)
+        workshop = Workshop(condition, report)
+        grades = workshop.settled_grades(schedule, schedule.node_share * tolerance)
+        unchecked = _climb(workshop, schedule, grades, tolerance)
+        best = _checked(workshop, unchecked.ladder, grades)
         with suppress(TooCostly):
-            while tolerance < best.error < 1:
-                cuts, grade = best.resolution
-                if best.cut_error > best.error / 2:
-                    finer = workshop.attempt(Resolution(cuts + 1, grade))
-                else:
-                    finer = workshop.attempt(Resolution(cuts, grade + 1))
-                if finer.error >= best.error:  # rounding has taken over, or the resolutions have run out
+            while best.error > max(tolerance, WORTHWHILE * unchecked.error):
+                grades = workshop.finer_grades(best.ladder.top.system, grades)
+                unchecked = _climb(workshop, schedule, grades, tolerance)
+                finer = _checked(workshop, unchecked.ladder, grades)
+                if not WORTHWHILE * finer.scaled_error < best.scaled_error:  # rounding, or the grades have run out
                     break
                 best = finer
         return Ladders(best.ladder, lambda: best.ladder)
 
 
-class Workshop:
-    """Makes the levels of one problem, each only once."""
+def _climb(workshop: Workshop, schedule: Schedule, grades: Grades, tolerance: float) -> Attempt:
+    """Add levels until they meet their share of the tolerance, or no longer help, or would not fit."""
 
-    def __init__(self, condition: Condition, tolerance: float) -> None:
-        self.condition = condition
-        self.schedule = condition.schedule(tolerance)
-        self.node_tolerance = tolerance * self.schedule.node_share
-        self._walls: dict[int, tuple[Curve, Equations]] = {}
-        self._levels: dict[tuple[int, int], SourceLevel] = {}
+    def first(count: int) -> Attempt:
+        levels = [workshop.level(system, grades) for system in schedule.systems[:count]]
+        return Attempt.of(workshop.condition, Ladder(levels, schedule))
 
-    def level(self, cut: int, grade: int) -> SourceLevel:
-        count = NODE_COUNTS[grade]
-        if count not in self._walls:
-            curve = Curve(self.condition.problem, count)
-            self._walls[count] = curve, self.condition.on(curve.nodes)
-        if (cut, count) not in self._levels:
-            curve, equations = self._walls[count]
-            data = self.condition.data
-            is_rough = data.resolved is None or data.resolved.k[-1] > 4 * count
-            waves = data.series(count // 2)
-            self._levels[cut, count] = SourceLevel(curve, self.condition, equations, cut, waves, is_rough)
-        return self._levels[cut, count]
-
-    def attempt(self, resolution: Resolution) -> Attempt:
-        grade = min(resolution.grade, len(NODE_COUNTS) - 1)
-        cuts = self.schedule.cuts[: resolution.cuts]
-        self.level(cuts[-1], grade)  # the costliest first, so that a refusal comes at once
-        levels = [self.level(cut, grade) for cut in cuts]
-        checks = [Check(level, self.level(level.cut, grade - 1)) for level in (levels[0], levels[-1])]
-        ladder = Ladder.of(levels, self.schedule.powers, checks)
-        unchecked = Ladder.of(levels, self.schedule.powers)
-        return Attempt(resolution, ladder, self._error(ladder), self._error(unchecked))
-
-    def first_attempt(self) -> Attempt:
-        """With as many of the first cuts as fit in memory."""
-        grade = self._settled_grade()
-        count = self.schedule.first_count
-        while count > FEWEST_CUTS:
-            with suppress(TooCostly):
-                return self.attempt(Resolution(count, grade))
-            count -= 1
-        return self.attempt(Resolution(count, grade))
-
-    def _settled_grade(self) -> int:
-        """The first at which the lowest cut agrees with the grade before, or else the last that leaves room."""
-        cut = self.schedule.cuts[0]
-        grade = 1
-        while self._may_have(grade + 1) and not self._agree(self.level(cut, grade), self.level(cut, grade - 1)):
-            thinnest_later = self.condition.layer(2 * cut + 1).r.max()
-            try:
-                self.level(cut, grade + 1).curve.sources(thinnest_later, cut)
-            except TooCostly:
+    workshop.require_room(schedule.systems[:FEWEST_LEVELS][-1], grades)
+    best = first(FEWEST_LEVELS)
+    with suppress(TooCostly):
+        for count in range(FEWEST_LEVELS + 1, len(schedule.systems) + 1):
+            is_wanted = best.error > LEVELS_SHARE * tolerance and count - len(best.ladder.levels) <= PATIENCE
+            if count > schedule.least and not is_wanted:
                 break
-            grade += 1
-        return grade
+            higher = first(count)
+            if count <= schedule.least or higher.scaled_error < best.scaled_error:
+                best = higher
+    return best
 
-    def _may_have(self, grade: int) -> bool:
-        later_cut = 2 * self.schedule.cuts[0] + 1
-        most = min(self.schedule.most_nodes, MOST_UNKNOWNS // later_cut)
-        return grade < len(NODE_COUNTS) and NODE_COUNTS[grade] <= most
 
-    def _agree(self, fine: SourceLevel, coarse: SourceLevel) -> bool:
-        """In the quantities, and more roughly in the flux along the wall."""
-        if fine.waves.is_rough:
-            profile_agrees = fine.curve.count >= NODES_FOR_ROUGH_DATA
-        else:
-            u = np.linspace(0, 2 * np.pi, 200)
-            change = abs(fine.profiles["wall_flux"](u, 0) - coarse.profiles["wall_flux"](u, 0)).max()
-            scale = np.pi * self.condition.data.scale or 1
-            profile_agrees = change / scale < max(100 * self.node_tolerance, 1e-7)
-        ladder = Ladder.of([fine], self.schedule.powers, [Check(fine, coarse)])
-        return profile_agrees and self._error(ladder) < self.node_tolerance / 2
+def _checked(workshop: Workshop, ladder: Ladder, grades: Grades) -> Attempt:
+    """Against fewer nodes. At any one point two grades may agree by accident, so the cheapest level tries a third."""
 
-    def _error(self, ladder: Ladder) -> float:
-        return Quantities(self.condition, ladder).worst().error
+    def check(index: int, fewer: int, gain: float) -> Check:
+        level = ladder.levels[index]
+        return Check(level, workshop.level(level.system, tuple(max(grade - fewer, 0) for grade in grades)), gain)
+
+    checks = [check(-1, fewer=1, gain=1), check(0, fewer=2, gain=GAIN_OF_TWO_GRADES)]
+    return Attempt.of(workshop.condition, replace(ladder, checks=checks))

@@ -1,154 +1,125 @@
-"""One cut system round an obstacle: the densities of the sources that meet the wall condition at every node."""
+"""One cut system beside smooth walls: the densities of the sources that meet the wall condition at every node."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import linalg
 
-from ...arrays import Complexes, Floats, Integers, cross, even_angles, in_pieces, xy
+from ...arrays import Complexes, Floats, even_angles, xy
 from ...problem.result import Points
-from ..conditions.condition import Condition, Equations
+from ...problem.shapes import Foot
+from ..conditions.condition import Condition, System
 from ..data.waves import Waves
-from ..harmonics import CONSTANT, Harmonics
-from ..ladder import Level
-from .curve import FORGOTTEN, Curve, Sources, TooCostly, resample
-from .point_source import PointSource, point_sources
+from ..ladder import PARTS, Level, Report, Shares, silent
+from ..totals import Along, to_unit_density, wall_totals
+from .assembly import Assembly
+from .curve import Curve
+from .spread import Spread
 
-MOST_UNKNOWNS = 8200  # 0.55 GB
-BAND_FACTOR = 3  # points further from the sources by this factor make do with fewer of them
-LAST_BAND = 4
+RESIDUAL = 1e-12  # relative, of the equations that couple the walls
+SHORTEST_WAVES = 4  # several, since a symmetry may remove most of them
 
 
-class Unknowns(NamedTuple):
-    densities: Floats  # [kind of source, node]; the diffusion solution's is first
+class Modes(NamedTuple):
+    """A solution: f is the constant, plus the fields of all the sources."""
+
     constant: float
+    spreads: list[list[Spread]]  # [wall][kind of source]; the diffusion solution's is first
+    walls: list[Along]
 
 
 class SourceLevel(Level):
-    """`waves` are 0…M/2. If the data are rough, fields come from a tapered copy, and the quantities from them all."""
+    """If the data's `waves` are rough, fields come from a tapered copy, and the quantities from them all."""
 
     def __init__(
-        self, curve: Curve, condition: Condition, equations: Equations, cut: int, waves: Waves, is_rough: bool
+        self, curves: Sequence[Curve], condition: Condition, system: System, waves: Waves, report: Report = silent
     ) -> None:
-        self.curve = curve
-        self.cut = cut
-        self.kinds = point_sources(condition.layer(cut), curve.depth)
-        self._refuse_if_too_costly()
+        self.curves = curves
+        self.problem = condition.problem
+        self.system = system
+        self.waves = waves
 
-        k = np.arange(curve.count // 2 + 1.0)
-        sharp = Waves(k, np.pad(waves.amplitudes, [(0, 0), (0, k.size - waves.k.size), (0, 0)]))
-        self.waves = replace(sharp, cutoff=curve.count / 2 if is_rough else np.inf)
+        assembly = Assembly(curves, condition, system, report)
+        self.for_quantities = self._solve(assembly, replace(waves, cutoff=np.inf), report)
+        self.for_fields = self._solve(assembly, waves, report) if waves.is_rough else self.for_quantities
+        self.profiles = {name: self._profile(name) for name in self.for_quantities.walls[0].profiles}
+        if self.problem.shape.is_container and "wall_virial" not in self.profiles and condition.constant is not None:
+            self._shift_to(condition.constant)
 
-        matrix, profiles = self._assemble(condition, equations)
-        given = np.column_stack([self._given(condition, equations, data) for data in (sharp, self.waves)])
-        factors = linalg.lu_factor(matrix, overwrite_a=True, check_finite=False)
-        of_sharp, of_tapered = linalg.lu_solve(factors, given, check_finite=False).T
+    def _solve(self, assembly: Assembly, waves: Waves, report: Report) -> Modes:
+        data = [waves.up_to(curve.count // 2)(even_angles(curve.count), curve.index) for curve in self.curves]
+        solution = assembly.matrix.solve(assembly.given(data), RESIDUAL, lambda share: report("coupling", share))
+        walls = [Along(curve.wall, curve.ds, assembly.profiles(solution, curve.index)) for curve in self.curves]
+        factor = to_unit_density(self.problem, walls, self.system)
 
-        self.for_quantities = self._unpack(of_sharp)
-        self.for_fields = self._unpack(of_tapered)
-        self.at_nodes = {name: rows @ of_sharp for name, rows in profiles.items()}
-        self.profiles = {name: self.waves.carrying(_amplitudes(values)[None]) for name, values in self.at_nodes.items()}
+        def spreads(curve: Curve) -> list[Spread]:
+            densities = factor * assembly.densities(solution, curve.index)
+            return [Spread(curve, *each, self.system.cut) for each in zip(assembly.kinds[curve.index], densities)]
 
-    def _refuse_if_too_costly(self) -> None:
-        if len(self.kinds) * self.curve.count > MOST_UNKNOWNS:
-            kind = self.curve.problem.shape.kind
-            raise TooCostly(f"the {kind} needs too many nodes to solve in memory: smooth it, or use `sample`")
-        self.curve.sources(self.kinds[-1].rate, self.cut)  # the thinnest mode needs the most
+        constant = factor * assembly.constant(solution)
+        return Modes(constant, [spreads(curve) for curve in self.curves], [wall.times(factor) for wall in walls])
 
-    def _assemble(self, condition: Condition, equations: Equations) -> tuple[Floats, dict[str, Floats]]:
-        """The system's matrix, and those that give the profiles. The last unknown is the constant term of f."""
-        count = self.curve.count
-        size = len(self.kinds) * count
-        matrix = np.zeros((size + 1, size + 1), order="F")
-        profiles = []
-        uniform = np.zeros((count, Harmonics(self.cut).count, 1))
-        uniform[:, CONSTANT] = 1
-        for index, kind in enumerate([*self.kinds, None]):
-            f = uniform if kind is None else self.curve.on_wall(kind, self.cut)
-            matrix[:size, index * count : (index + 1) * count] = equations.rows(f).reshape(size, -1)
-            profiles.append(equations.profiles(f))
-        if condition.constant is None:
-            matrix[size, :count] = 1  # no net flux, or the density would grow as ln r
-        else:
-            matrix[size, size] = 1
-        return matrix, {name: np.hstack([block[name].real for block in profiles]) for name in profiles[0]}
+    def _profile(self, name: str) -> Waves:
+        most = max(curve.count for curve in self.curves) // 2
+        amplitudes = [_amplitudes(wall.profiles[name].real, most) for wall in self.for_quantities.walls]
+        return Waves(np.arange(most + 1.0), np.array(amplitudes)[..., None], self.waves.cutoff)
 
-    def _given(self, condition: Condition, equations: Equations, waves: Waves) -> Floats:
-        data = waves(even_angles(self.curve.count), 0)
-        return np.append(equations.given(data, len(self.kinds)).real, condition.constant or 0)
+    def roughness(self) -> Floats:
+        """For each wall, the size of the shortest waves in its profile: about what its nodes miss."""
+        is_closed = "wall_pressure" in self.profiles
+        sizes = np.abs(self.profiles["wall_pressure" if is_closed else "wall_flux"].amplitudes[..., 0])
+        scale = sizes.max() if is_closed else np.abs(self.waves.amplitudes).max()
+        shortest = [wall[: curve.count // 2 + 1][-SHORTEST_WAVES:].max() for wall, curve in zip(sizes, self.curves)]
+        roughness: Floats = np.divide(shortest, scale or 1)
+        return roughness
 
-    def _unpack(self, solution: Floats) -> Unknowns:
-        return Unknowns(solution[:-1].reshape(len(self.kinds), -1), float(solution[-1]))
+    def _shift_to(self, constant: float) -> None:
+        """A closure in a container is given the mean on the first wall, which is not the sources' own constant."""
+        shift = constant - self._constant_density() / (2 * np.pi)
+        self.for_quantities = self.for_quantities._replace(constant=self.for_quantities.constant + shift)
+        self.for_fields = self.for_fields._replace(constant=self.for_fields.constant + shift)
+
+    def _constant_density(self) -> float:
+        if not self.problem.shape.is_container:
+            return 2 * np.pi * self.for_quantities.constant
+        first = self.curves[0]
+        zero = np.zeros(first.count)
+        on_wall = Points(first.wall.point, Foot(zero, zero, zero.astype(int)), zero)
+        f = self._phasors(self.for_quantities, on_wall, 0, PARTS["diffusion"])[:, 0].real
+        return float(2 * np.pi * np.average(f, weights=first.ds))
 
     def closed_by(self, closure: Condition) -> Level:
-        flux = self.profiles["wall_flux"]
-        closed = SourceLevel(self.curve, closure, closure.on(self.curve.nodes), 1, flux, self.waves.is_rough)
+        closed = SourceLevel(self.curves, closure, System(1), self.profiles["wall_flux"])
         closed.waves = self.waves
         return closed
 
     def quantities(self) -> dict[str, ArrayLike]:
-        far_density = 2 * np.pi * self.for_quantities.constant
-        found: dict[str, ArrayLike] = {"constant": far_density, "far_density": far_density}
-        found["dipole"] = xy(self._multipole(1))
-        found["quadrupole"] = xy(self._multipole(2))
-        if "wall_density" in self.at_nodes:
-            wall = self.curve.wall
-            ds = wall.speed * (2 * np.pi / self.curve.count)
-            push = -self.at_nodes["wall_pressure"] * wall.normal * ds
-            found["wall_count"] = self.at_nodes["wall_density"] @ ds
-            found["force"] = xy(push.sum())
-            found["torque"] = cross(wall.point, push).sum()
+        found = wall_totals(self.problem, self.for_quantities.walls, self._constant_density())
+        if self.problem.shape.has_far_field:
+            for n, name in enumerate(("dipole", "quadrupole"), start=1):
+                found[name] = xy(sum(logarithm.multipole(n) for logarithm, *_ in self.for_quantities.spreads))
         return found
 
-    def _multipole(self, n: int) -> complex:
-        """a_n + i b_n of equation (60), from ln(z − w) = ln z − Σ (w/z)ⁿ/n."""
-        w = self.curve.sources(0, self.cut).z
-        density = resample(self.for_quantities.densities[0], w.size)
-        return complex(-2 * np.pi / n * np.mean((density - density.mean()) * w**n))
+    def phasors(self, points: Points, most: int, shares: Shares) -> Complexes:
+        return self._phasors(self.for_fields, points, most, shares)
 
-    def phasors(self, points: Points, most: int, part: str) -> Complexes:
+    def _phasors(self, modes: Modes, points: Points, most: int, shares: Shares) -> Complexes:
         h = np.zeros((points.z.size, most + 1), complex)
-        densities = self.for_fields.densities
-        if part != "layer":
-            h[:, 0] = self.for_fields.constant
-            self._add_field(h, points, self.kinds[0], densities[0] - densities[0].mean())
-        if part != "diffusion":
-            for kind, density in zip(self.kinds[1:], densities[1:]):
-                self._add_field(h, points, kind, density)
+        h[:, 0] = shares.diffusion * modes.constant
+        for wall, spreads in enumerate(modes.spreads):
+            distance = points.foot.distance.copy()
+            elsewhere = points.foot.wall != wall
+            distance[elsewhere] = self.problem.distance(points.z[elsewhere], wall)
+            for share, spread in zip(shares.of_modes(self.system), spreads):
+                if share:
+                    h += share * spread.phasors(points.z, distance, most)
         return h
 
-    def _add_field(self, h: Complexes, points: Points, kind: PointSource, density: Floats) -> None:
-        """Of one kind of source."""
-        depth = self.curve.depth
-        d = points.foot.distance
-        band = np.minimum(np.log(1 + d / depth) // np.log(BAND_FACTOR), LAST_BAND)
-        felt = kind.rate * d < FORGOTTEN
-        for each in np.unique(band[felt]):
-            sources = self.curve.sources(kind.rate, self.cut, distance=depth * (BAND_FACTOR**each - 1))
-            strengths = resample(density, sources.z.size) / sources.z.size
-            chosen = np.flatnonzero(felt & (band == each))
-            for piece in in_pieces(chosen, min(sources.z.size, 1000), budget=2**17):
-                self._add_sum(h, piece, points.z[piece], kind, sources, strengths)
 
-    def _add_sum(
-        self, h: Complexes, rows: Integers, z: Complexes, kind: PointSource, sources: Sources, strengths: Floats
-    ) -> None:
-        most = h.shape[1] - 1
-        if kind.rate == 0:  # every point feels every source, and a matrix product is quickest
-            for m, field in enumerate(kind.phasors(z[:, None] - sources.z, most)):
-                h[rows, m] += field @ strengths
-            return
-        pairs = self.curve.pairs(kind.rate, z, sources)
-        reached, first = np.unique(pairs.point, return_index=True)
-        if reached.size:
-            for m, field in enumerate(kind.phasors(z[pairs.point] - sources.z[pairs.source], most)):
-                h[rows[reached], m] += np.add.reduceat(field * strengths[pairs.source], first)
-
-
-def _amplitudes(values: Floats) -> Complexes:
-    """Of the waves 0…M/2 through the values at M nodes."""
+def _amplitudes(values: Floats, most: int) -> Complexes:
+    """Of the waves 0…most, through the values at M nodes."""
     amplitudes = np.fft.rfft(values) * (2 / values.size)
     amplitudes[[0, -1]] /= 2  # these two have no partner at −k
-    return amplitudes
+    return np.pad(amplitudes, (0, most + 1 - amplitudes.size))

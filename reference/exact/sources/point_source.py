@@ -1,4 +1,7 @@
-"""The field of one source, as the phasors h_m of f = Re Σ h_m e^{imθ}, at offsets z from it."""
+"""The field of one source, at offsets z from it: f = Re Σ a_m G_m(z) e^{imθ}.
+
+The G_m are the costly part. Sums over many sources are taken of them alone, since f and its slope follow from them.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,8 +10,10 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
-from ...arrays import Complexes, Numbers
+from ...arrays import Complexes, Floats, Numbers
 from ...spectrum.recurrence import Layer
+from ..conditions.condition import OnWall
+from ..harmonics import Harmonics, from_phasors, to_phasors
 
 
 class PointSource(Protocol):
@@ -16,21 +21,36 @@ class PointSource(Protocol):
     def rate(self) -> float:
         """At which its field decays with distance."""
 
-    def phasors(self, z: Complexes, most: int) -> Iterator[Numbers]:
-        """h_0, h_1, … up to h_most, or to the last that is not zero."""
+    def coefficients(self, most: int) -> Numbers:
+        """a_0 … a_most."""
+
+    def waves(self, z: Complexes, most: int) -> Iterator[Numbers]:
+        """G_0 … G_most."""
+
+    def slopes(self, g: Complexes) -> Complexes:
+        """∂G_m/∂x for all but the last m, from G as [m, …]."""
 
 
+@dataclass(frozen=True)
 class DiffusionSource(PointSource):
-    """The diffusion solution of ln z, equation (51)."""
+    """The diffusion solution of ln(z/size), equation (51)."""
 
+    size: float
     rate = 0.0
 
-    def phasors(self, z: Complexes, most: int) -> Iterator[Numbers]:
-        yield np.log(abs(z))
+    def coefficients(self, most: int) -> Numbers:
+        return np.ones(most + 1)
+
+    def waves(self, z: Complexes, most: int) -> Iterator[Numbers]:
+        yield np.log(abs(z) / self.size)
         term = np.array(-1.0 + 0j)
+        inverse = 1 / z
         for m in range(1, most + 1):
-            term = term / (z * m)
+            term = term * inverse / m
             yield term / m
+
+    def slopes(self, g: Complexes) -> Complexes:
+        return -(np.arange(1, len(g))[:, None] ** 2) * g[1:]
 
 
 @dataclass(frozen=True)
@@ -45,23 +65,45 @@ class LayerSource(PointSource):
     def rate(self) -> float:
         return float(self.layer.r[self.index])
 
-    def phasors(self, z: Complexes, most: int) -> Iterator[Numbers]:
-        cut = self.layer.cut
-        c = self.layer.phase[cut:, self.index] * np.exp(self.layer.size[cut:, self.index])
+    def coefficients(self, most: int) -> Numbers:
+        m = np.arange(most + 1)
+        phase, size = self.layer.coefficients(m)
+        return np.where(m == 0, 1, 2) * phase[:, self.index] * np.exp(size[:, self.index])  # f_m stands for f_−m too
+
+    def waves(self, z: Complexes, most: int) -> Iterator[Numbers]:
         distance = abs(z)
         x = self.rate * distance
         decay = np.exp(self.rate * self.depth - x)
         lower = special.k0e(x) * decay
-        bessel = special.k1e(x) * decay
-        yield c[0].real * lower
+        yield lower
+        if most == 0:
+            return
 
+        bessel = special.k1e(x) * decay
         turn = z.conj() / distance
-        wave = 2 * turn  # h_m holds both f_m and f_−m
-        for m in range(1, min(most, cut) + 1):
-            yield c[m] * bessel * wave
+        wave = turn
+        for m in range(1, most + 1):
+            yield bessel * wave
             wave = wave * turn
             lower, bessel = bessel, lower + 2 * m / x * bessel
 
+    def slopes(self, g: Complexes) -> Complexes:
+        below = np.concatenate([g[1:2].conj(), g[:-2]])
+        slopes: Complexes = np.multiply(-self.rate / 2, below + g[1:])
+        return slopes
 
-def point_sources(layer: Layer, depth: float) -> list[PointSource]:
-    return [DiffusionSource(), *(LayerSource(layer, index, depth) for index in range(layer.r.size))]
+
+def point_sources(layer: Layer, depth: float, size: float) -> list[PointSource]:
+    return [DiffusionSource(size), *(LayerSource(layer, index, depth) for index in range(layer.r.size))]
+
+
+def modes_of_waves(source: PointSource, layer: Layer) -> OnWall:
+    """The matrices that give f and its thermal flux from G_0 … G_N+1, when x is along the normal."""
+    count = Harmonics(layer.cut + 1).count
+    g = to_phasors(np.eye(count)).T
+    a = source.coefficients(layer.cut)[:, None]
+
+    def real(phasors: Complexes) -> Floats:
+        return from_phasors(a * phasors, layer.cut, count)
+
+    return OnWall(real(g[:-1]), -layer.thermal * real(source.slopes(g)))

@@ -9,6 +9,7 @@ from pytest import approx
 
 import gpu
 from reference import (
+    WCA,
     AccuracyWarning,
     Annulus,
     Channel,
@@ -132,6 +133,9 @@ def test_a_step_too_long_for_a_stiff_wall_is_subdivided():
     [
         (Problem(Plane(), Hard()), {}, "plane"),
         (Problem(Circle(1), Inflow(lambda t, phi: np.cos(t))), {}, "negative"),
+        (Problem(Circle(1, inside=True), Hard()), {}, "container.*solve"),
+        (Problem([Circle(1), Circle(1, centre=(3, 0))], Hard()), {}, "several shapes.*solve"),
+        (Problem(Channel(3), WCA(0.1, 0.2)), {}, "wca.*solve"),
         (Problem(Circle(1), Inflow(0)), {}, "zero everywhere"),
         (Problem(Circle(3), Hard()), {"box": 6}, "box"),
         (Problem(Channel(3), Hard()), {"box": 6}, "box"),

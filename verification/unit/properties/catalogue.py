@@ -15,6 +15,7 @@ import numpy as np
 
 import gpu
 from reference import (
+    WCA,
     AccuracyWarning,
     Annulus,
     Channel,
@@ -27,8 +28,10 @@ from reference import (
     Outline,
     Plane,
     Polygon,
+    Potential,
     Problem,
     Ratchet,
+    Rectangle,
     Result,
     Soft,
     approximate,
@@ -103,6 +106,8 @@ _PEBBLE = (0.3 + 0.2j) + np.exp(1j * _T) * (2 + 0.14 * np.cos(2 * _T) + 0.04 * n
 PEBBLE = Outline(np.c_[_PEBBLE.real, _PEBBLE.imag], centre=(1, -2), angle=0.5)  # convex, with no symmetry
 HOOK = Polygon([[2.5, 4.5], [-1.5, 6], [0.7, 4.4], [-1, 2.8]], centre=(-3, 1), angle=0.3)  # far off its centre
 PLACED = {"centre": (0.7, 2), "angle": 0.6}
+DISH = Ellipse(6, 5, inside=True, **PLACED)
+ISLAND = Circle(1, centre=(1.8, 1.5), angle=0.2)
 
 CASES = {
     "inflow plane": _case(Plane(2 * np.pi), Inflow(lopsided)),
@@ -122,6 +127,14 @@ CASES = {
     "inflow outline": _case(PEBBLE, Inflow(lopsided), box=10, time=2000),
     "hard outline": _case(PEBBLE, Hard(), box=10, time=300),
     "hard polygon": _case(HOOK, Hard(), box=7, time=300),
+    "hard rectangle": _case(Rectangle(3, 1, **PLACED), Hard(), box=7, time=60),
+    "thermal outline": _case(PEBBLE, Hard(), thermal=0.3, box=10, time=100),
+    "thermal pair": _case([Circle(1, centre=(-1, 1)), Ellipse(1.5, 1, centre=(3, -4), angle=0.5)], Hard(), thermal=0.3),
+    "thermal dish": _case([DISH, ISLAND], Hard(), thermal=0.3),
+    "inflow dish": _case([DISH, ISLAND], Inflow([lopsided, leaning])),
+    "inflow round dish": _case(Circle(3, inside=True, **PLACED), Inflow(lopsided)),
+    "wca dish": _case(Circle(3, inside=True, **PLACED), WCA(0.2, 0.4), thermal=0.2),
+    "potential plane": _case(Plane(), Potential(lambda d: 2 * (1.5 - d) ** 3, 1.5), thermal=0.2),
 }
 TOLERANCE = 0.3  # the properties hold at any accuracy, so ask for the cheapest
 

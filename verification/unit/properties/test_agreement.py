@@ -10,17 +10,27 @@ from .catalogue import CASES, answers, observed
 pytestmark = pytest.mark.slow
 
 OF_THE_BODY_ALONE = {"far_density", "dipole", "quadrupole", "force", "torque"}
+BOTH_TAKE = [
+    "inflow channel",
+    "hard channel",
+    "harmonic channel",
+    "symmetric annulus",
+    "lopsided annulus",
+    "hard annulus",
+    "inflow circle",
+    "hard circle",
+    "inflow outline",
+    "hard outline",
+    "thermal outline",
+]
 
 
-@pytest.mark.parametrize(
-    "name",
-    [name for name, case in CASES.items() if case.problem.wall.kind in ("inflow", "hard") and "plane" not in name],
-)
+def test_no_case_that_both_take_is_left_out():
+    assert [name for name in CASES if {"exact", "sampled"} <= answers(name).keys()] == BOTH_TAKE
+
+
+@pytest.mark.parametrize("name", BOTH_TAKE)
 def test_particles_agree_with_the_exact_solution(name):
-    found = answers(name)
-    assert "sampled" in found
-    if "exact" not in found:
-        return
     exact = observed(name, "exact")
     sampled = observed(name, "sampled")
     # The rest is that of the periodic box, whose images matter where the wall drives a large current.

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import reference
+from reference.problem.groups import Group
 from reference.problem.shapes import Shape
 from reference.problem.walls import Wall
 
@@ -21,7 +22,8 @@ def test_every_shape_and_wall_has_a_case():
     kinds = {kind for kind in exported if isinstance(kind, type) and issubclass(kind, Shape | Wall)} - {
         reference.Obstacle
     }
-    assert kinds == {type(part) for case in CASES.values() for part in (case.problem.shape, case.problem.wall)}
+    parts = {type(part) for case in CASES.values() for part in (case.problem.shape, case.problem.wall)}
+    assert parts == kinds | {Group}
 
 
 def test_every_method_takes_some_case():

@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import verification
-from reference import AccuracyWarning, Inflow
+from reference import AccuracyWarning, Inflow, Potential
 from verification.files import results, window
 
 from .catalogue import CASES, FIELDS, PROFILES, answers, observed, probes
@@ -73,6 +73,7 @@ def test_the_case_and_the_points_come_back(name, tmp_path):
         assert_array_equal(stored.dataset[f"point_{field}_error"], estimate.error)
     problem = vars(result.problem) | {"wall": None}
     assert vars(stored.problem) | {"wall": None} == problem
-    assert stored.problem.wall == result.problem.wall or isinstance(result.problem.wall, Inflow)  # a function is lost
+    holds_a_function = isinstance(result.problem.wall, Inflow | Potential)  # which is lost
+    assert stored.problem.wall == result.problem.wall or holds_a_function
     if result.method == "sampled":
         assert {"box": None, "seed": stored.seed} | stored.sampler == vars(result.settings)

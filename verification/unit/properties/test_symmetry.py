@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pytest
 
-from reference import Annulus, Channel, Estimate, Inflow, Outline, Plane, Polygon
+from reference import Annulus, Channel, Estimate, Inflow, Outline, Plane, Polygon, Rectangle
+from reference.problem.groups import Group
 
 from .catalogue import CASES, NATURES, Case, Probes, answer, answers, observe, observed, probes, random_numbers
 
@@ -34,6 +35,8 @@ class Motion:
         """t becomes side × t plus this. On an obstacle it moves with the body."""
         if isinstance(shape, Plane):
             return self.shift.imag
+        if isinstance(shape, Rectangle) and self.side == -1:  # the first two corners change places
+            return shape.corners[1]
         return self.angle if isinstance(shape, Annulus) else 0.0
 
     def swaps_walls(self, shape):
@@ -55,6 +58,17 @@ def draw_motion(kind, name, method):
     return Motion(angle=angle, shift=0j if isinstance(shape, Annulus) else shift)
 
 
+def moved_shape(shape, motion):
+    if isinstance(shape, Group):
+        return [moved_shape(member, motion) for member in shape]
+    if isinstance(shape, Outline | Polygon):
+        shape = replace(shape, points=np.multiply(shape.points, [1, motion.side]))
+    if hasattr(shape, "centre"):
+        centre = motion.point(complex(*shape.centre))
+        shape = replace(shape, centre=(centre.real, centre.imag), angle=motion.side * shape.angle + motion.angle)
+    return shape
+
+
 def moved_case(case, motion):
     shape = case.problem.shape
     wall = case.problem.wall
@@ -67,15 +81,10 @@ def moved_case(case, motion):
     if isinstance(wall, Inflow):
         data = [moved_inflow(g) for g in wall.inflow]
         wall = Inflow(data[::-1] if motion.swaps_walls(shape) else data)
-    if isinstance(shape, Outline | Polygon):
-        shape = replace(shape, points=np.multiply(shape.points, [1, side]))
-    if hasattr(shape, "centre"):
-        centre = motion.point(complex(*shape.centre))
-        shape = replace(shape, centre=(centre.real, centre.imag), angle=side * shape.angle + motion.angle)
     closure = dict(case.closure)
     if "flux" in closure:
         closure["flux"] = lambda t: case.closure["flux"](side * t)
-    return Case(replace(case.problem, shape=shape, wall=wall), case.sampler, closure)
+    return Case(replace(case.problem, shape=moved_shape(shape, motion), wall=wall), case.sampler, closure)
 
 
 def moved_probes(at, motion, shape):
@@ -99,6 +108,9 @@ def as_pair(z, error):
 def moved_answer(key, estimate, motion, shape):
     name = key[0]
     nature = NATURES[key[0]]
+    if name == "force" and isinstance(shape, Group):  # [wall, component]
+        each = [moved_answer(key, estimate[wall], motion, member) for wall, member in enumerate(shape)]
+        return Estimate([force.value for force in each], [force.error for force in each])
     if nature.rank:
         z, error = as_complex(estimate)
         return as_pair(motion.vector(z, nature.rank), error)
@@ -109,6 +121,13 @@ def moved_answer(key, estimate, motion, shape):
     if motion.swaps_walls(shape) and key[1] is None and estimate.shape:  # one for each wall
         return estimate[::-1]
     return estimate
+
+
+def quadrupole_about(step, observed):
+    """ρ − ρ∞ = Re(a1/z + a2/z² + …) with complex a, and the old z is the new one plus the step."""
+    a1, _ = as_complex(observed["dipole", None])
+    a2, error = as_complex(observed["quadrupole", None])
+    return as_pair(a2 - step * a1, error)
 
 
 def gap(found, expected):
@@ -124,8 +143,11 @@ def test_every_answer_moves_with_the_problem(name, kind):
         motion = draw_motion(kind, name, method)
         after = observe(answer(moved_case(CASES[name], motion), method), moved_probes(probes(name), motion, shape))
         allowed = STATISTICAL if method == "sampled" else NUMERICAL
-        for key, estimate in observed(name, method).items():
-            assert gap(after[key], moved_answer(key, estimate, motion, shape)) < allowed, (method, key)
+        expected = {key: moved_answer(key, found, motion, shape) for key, found in observed(name, method).items()}
+        if isinstance(shape, Group) and not shape.is_container:  # whose moments stay about (0, 0)
+            expected["quadrupole", None] = quadrupole_about(-motion.shift, expected)
+        for key, estimate in expected.items():
+            assert gap(after[key], estimate) < allowed, (method, key)
 
 
 @pytest.mark.parametrize("kind", ["shift and turn", "mirror"])
@@ -151,10 +173,7 @@ def test_moments_are_taken_about_the_centre(name):
     )
     for method in answers(name):
         expected = dict(observed(name, method))
-        # ρ − ρ∞ = Re(a1/z + a2/z² + …) with complex a, and the old z is the new one plus the step.
-        (a1, _) = as_complex(expected["dipole", None])
-        (a2, error) = as_complex(expected["quadrupole", None])
-        expected["quadrupole", None] = as_pair(a2 - step * a1, error)
+        expected["quadrupole", None] = quadrupole_about(step, expected)
         if ("torque", None) in expected:
             (force, _) = as_complex(expected["force", None])
             torque = expected["torque", None]

@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 from reference import Channel, Inflow, Plane
+from reference.problem.groups import Group
 
 from .catalogue import CASES, NATURES, Case, answer, answers, observe, observed, probes, random_numbers
 
@@ -18,12 +19,12 @@ NUMBER = (0, 0)
 DIMENSIONS = {  # of what describes a case, as powers of length and time
     "speed": (1, -1),
     "flux": (1, -1),
-    "translational_diffusion": (2, -1),
+    **dict.fromkeys(["translational_diffusion", "epsilon", "energy"], (2, -1)),  # friction is 1
     **dict.fromkeys(["rotational_diffusion", "stiffness"], (0, -1)),
     **dict.fromkeys(["period", "width", "inner", "outer", "radius", "a", "b", "points", "centre"], LENGTH),
-    **dict.fromkeys(["range", "box"], LENGTH),
+    **dict.fromkeys(["w", "h", "range", "sigma", "box"], LENGTH),
     **dict.fromkeys(["time", "warmup", "step", "free_step"], TIME),
-    **dict.fromkeys(["angle", "exponent", "constant", "particles", "cells", "seed", "scheme"], NUMBER),
+    **dict.fromkeys(["angle", "inside", "exponent", "constant", "particles", "cells", "seed", "scheme"], NUMBER),
 }
 
 
@@ -41,6 +42,8 @@ class Units:
         factor = self.factor(*DIMENSIONS[name])
         if value is None or factor == 1:
             return value
+        if name == "energy":
+            return lambda d: factor * value(d / self.length)
         if callable(value):
             return lambda t: factor * value(t)
         return (factor * np.array(value)).tolist()
@@ -48,17 +51,21 @@ class Units:
     def convert_all(self, named):
         return {name: self.convert(name, value) for name, value in named.items()}
 
+    def convert_part(self, part):
+        if isinstance(part, Group):
+            return [self.convert_part(shape) for shape in part]
+        return type(part)(**self.convert_all(fields_of(part)))
+
     def convert_case(self, case):
         particles = fields_of(case.problem)
         shape = particles.pop("shape")
         wall = particles.pop("wall")
         if not isinstance(wall, Inflow):
-            wall = type(wall)(**self.convert_all(fields_of(wall)))
+            wall = self.convert_part(wall)
         elif isinstance(shape, Plane):  # where t is a length
             [g] = wall.inflow
             wall = Inflow(lambda y, phi: g(y / self.length, phi))
-        shape = type(shape)(**self.convert_all(fields_of(shape)))
-        problem = type(case.problem)(shape, wall, **self.convert_all(particles))
+        problem = type(case.problem)(self.convert_part(shape), wall, **self.convert_all(particles))
         return Case(problem, self.convert_all(case.sampler), self.convert_all(case.closure))
 
 

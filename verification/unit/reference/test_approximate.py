@@ -59,6 +59,48 @@ def test_robin_has_the_far_value_of_a_uniform_plane():
     assert closure.far_density / (2 * np.pi) == approx(0.7177, abs=1e-4)  # prototype
 
 
+CONTAINERS = {
+    "circle": lambda size: Circle(3 * size, inside=True),
+    "ellipse": lambda size: Ellipse(3 * size, 2 * size, inside=True),
+    "group": lambda size: [Ellipse(4 * size, 3 * size, inside=True), Circle(size, centre=(size, size / 2))],
+}
+
+
+@pytest.mark.parametrize("container", CONTAINERS)
+def test_in_a_container_neumann_is_exact_for_a_diffusion_solution_and_robin_of_second_order(container):
+    def miss(method, size):
+        """f = x − cos θ has no layer."""
+        problem = Problem(CONTAINERS[container](size), Inflow(lambda t, phi, x, theta: x - np.cos(theta)))
+        x = -2 * size
+        return approximate(problem, method, tolerance=1e-5).density(x, 0) / (2 * np.pi * x) - 1
+
+    assert abs(miss("neumann", 1)) < 1e-5
+    assert miss("robin", 20) / miss("robin", 40) == approx(4, abs=0.3)
+
+
+def test_robin_is_of_second_order_round_several_bodies():
+    def miss(size):
+        problem = Problem([Circle(size, centre=(-2 * size, 0)), Circle(size, centre=(2 * size, 0))], Inflow([1, 0]))
+        return approximate(problem, "robin").flux[0] / solve(problem).flux[0] - 1
+
+    assert miss(20) / miss(40) == approx(4, abs=0.3)
+
+
+@pytest.mark.parametrize(
+    ("problem", "method", "message"),
+    [
+        (Problem(Ellipse(2, 1), Hard(), translational_diffusion=0.1), "neumann", "does not apply"),
+        (Problem(Ellipse(2, 1), Hard(), translational_diffusion=0.1), "robin", "inflow data"),
+        (Problem(Ellipse(2, 1, inside=True), Hard()), "kinetic", "not to a container"),
+        (Problem(Circle(2, inside=True), Inflow(1)), "locally-planar", "not to a container"),
+        (Problem([Circle(1), Circle(1, centre=(3, 0))], Inflow(1)), "planar-limit", "not the group"),
+    ],
+)
+def test_the_papers_closures_say_where_they_end(problem, method, message):
+    with pytest.raises(InputError, match=message):
+        approximate(problem, method)
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [({"flux": 1}, "net outflow"), ({"method": "robin"}, "inflow data"), ({"method": "kinetic"}, "ellipse")],

@@ -11,19 +11,19 @@ from reference import (
     Circle,
     Ellipse,
     Hard,
-    Harmonic,
     Inflow,
     InputError,
     Outline,
     Plane,
     Problem,
+    Rectangle,
     solve,
 )
 from reference.arrays import even_angles
-from verification.claims.common import EGG, THETA, integral, residual
+from verification.claims.common import THETA, integral, residual, star
 from verification.suite.evidence import deviation
 
-from ..shapes import FLOWER, LEANING, LETTER_C, UNITS, star
+from ..shapes import LEANING, LETTER_C, UNITS
 
 T = even_angles(200)
 
@@ -156,35 +156,6 @@ def test_fields_broadcast_and_large_grids_match_single_points():
     assert exact.distribution(1, 0, 0.3).value == approx(LEANING.inflow[0](0, 0.3))
 
 
-@pytest.mark.slow
-def test_the_hard_ellipse_meets_its_targets():
-    ellipse = solve(Problem(Ellipse(4, 2), Hard(), **UNITS))
-    assert ellipse.wall_count.value == approx(4 * 4.258, rel=3e-4)
-    assert ellipse.wall_count.error < 4e-3 * 4.258
-    assert ellipse.quadrupole.value[0] == approx(4 * 0.3117, rel=1e-3)
-
-
-@pytest.mark.slow
-def test_the_hard_egg_meets_its_targets():
-    egg = solve(Problem(EGG, Hard()))
-    assert egg.wall_count.value == approx(4.573, rel=3e-4)
-    assert egg.wall_count.error < 4.573e-3
-    assert egg.force.value[0] == approx(0.0304, rel=3e-3)
-    assert egg.force.error[0] < 0.01 * 0.0304
-    assert abs(egg.torque.value) < 1e-6
-    assert egg.density(2, 0).value == np.inf
-
-
-@pytest.mark.slow
-def test_hard_torque_moves_with_the_centre():
-    """The same egg, described about another origin, feels the extra moment of its force."""
-    shifted = solve(Problem(Outline(np.array(EGG.points) + [0, 3], angle=1), Hard(), **UNITS), 0.05)
-    force = shifted.force @ [1, 1j] * np.exp(-1j)
-    assert shifted.torque.value == approx(-3 * force.real, rel=1e-4)
-    assert abs(force.imag) < 1e-4 * force.real
-    assert shifted.force.value == approx(-2 * np.pi * shifted.problem.diffusivity * shifted.dipole, rel=1e-2)
-
-
 def test_a_missed_tolerance_warns_at_the_callers_line_and_stays_honest():
     def flux(inflow, tolerance):
         return solve(Problem(Channel(2), Inflow([inflow, 0])), tolerance).flux
@@ -201,11 +172,9 @@ def test_a_missed_tolerance_warns_at_the_callers_line_and_stays_honest():
     [
         (Problem(Circle(1), Inflow(lambda t, phi: np.log(phi))), "inflow is nan"),
         (Problem(Plane(), Inflow(lambda y, phi: np.cos(y))), "period"),
-        (Problem(Circle(1), Harmonic(3)), "sample"),
-        (Problem(Annulus(1, 2), Hard()), "convex.*sample"),
-        (Problem(FLOWER, Hard()), "convex"),
-        (Problem(LETTER_C, Hard()), "corners"),
-        (Problem(Ellipse(0.1, 10), Inflow(1)), "memory"),
+        (Problem(LETTER_C, Hard()), "corners.*sample"),
+        (Problem([Rectangle(5, 4, inside=True), Circle(1)], Hard()), "rectangle has corners.*sample"),
+        (Problem(Ellipse(0.1, 10), Inflow(1)), "memory.*sample"),
     ],
 )
 def test_what_cannot_be_solved_is_refused_with_the_cause(problem, message):

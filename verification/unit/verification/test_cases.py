@@ -7,10 +7,13 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reference import (
+    WCA,
+    Circle,
     Ellipse,
     Hard,
     InputError,
     Problem,
+    Rectangle,
 )
 from verification import read_case
 from verification.files.points import read_points
@@ -32,6 +35,47 @@ def test_case_files_are_read_as_people_save_them(tmp_path, encoding, newline, up
         text = f"My ellipse, take 2\n\n{text}"
     (tmp_path / "case.toml").write_bytes(text.replace("\n", newline).encode(encoding))
     assert read_case(tmp_path / "case.toml").problem == Problem(Ellipse(0.5, 2.5, angle=0.25), Hard())
+
+
+GROUP = """
+[[shape]]
+kind = "rectangle"
+size = [8, 6]
+inside = true
+
+[[shape]]
+kind = "circle"
+radius = 1
+centre = [1.5, 0]
+
+[wall]
+kind = "wca"
+epsilon = 0.1
+sigma = 0.2
+"""
+
+
+@pytest.mark.parametrize("spelling", [str, str.upper, str.title])
+def test_several_shapes_are_read_in_order(tmp_path, spelling):
+    (tmp_path / "case.toml").write_text(spelling(GROUP))
+    shapes = [Rectangle(8, 6, inside=True), Circle(1, centre=(1.5, 0))]
+    assert read_case(tmp_path / "case.toml").problem == Problem(shapes, WCA(0.1, 0.2))
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("radius = 1", "raduis = 1", r"\[\[shape\]\] 1 .*did you mean 'radius'"),
+        ("inside = true", "inside = 1", "shape.inside"),
+        ("inside = true", "", "overlap"),
+        ("[[shape]]", "[shape]", r"\[\[shape\]\]"),
+        ('"wca"\nepsilon = 0.1\nsigma = 0.2', '"potential"\nenergy = "x^2"\nrange = 0', "energy.*'x'"),
+    ],
+)
+def test_a_mistake_among_several_shapes_is_named(tmp_path, right, wrong, message):
+    (tmp_path / "case.toml").write_text(GROUP.replace(right, wrong))
+    with pytest.raises(InputError, match=message):
+        read_case(tmp_path / "case.toml")
 
 
 @given(

@@ -59,6 +59,23 @@ def test_points_are_printed_as_python_gives_them(run, case):
             assert np.all(np.array(printed[name][i]["error"]) > 0)
 
 
+def test_solve_gives_each_of_several_shapes_its_own_answers(run):
+    run("examples", "two-bodies")
+    assert re.search(r"force, shape 1\W+0\.010750", run("solve", "two-bodies.toml").out)  # prototype
+    out = run("solve", "two-bodies.toml", "--json", "--tolerance", 1e-3, "--plot", "a.png").out
+    assert out["force"]["value"] == approx(np.array([[-0.01075, 0], [0.01075, 0]]), abs=2e-5)
+    assert Path("a.png").exists()
+
+
+def test_an_energy_from_a_formula_is_solved_stored_and_solved_again(run, case):
+    wall = 'kind = "potential"\nenergy = "25 * d^2"\nrange = 0'
+    path = case('kind = "circle"\nradius = 2\ninside = true', wall, "[particles]\ntranslational_diffusion = 0.02")
+    out = run("solve", path, "--json", "--out", "a.nc", "--plot", "a.png").out
+    assert out["pressure"]["value"] == approx(0.369333, abs=5e-7)  # prototype, for a stiffness of 50
+    assert "far_density" not in out
+    assert solve(verification.load("a.nc").problem).pressure.value == out["pressure"]["value"]
+
+
 class Reached(Exception):
     """The library was called, with these arguments."""
 

@@ -1,0 +1,76 @@
+"""A hard wall of any smooth shape at Dt = 0, as the limit of reflecting ones. Section VII estimates this problem.
+
+Noise blurs the headings near grazing over the angle ε = Dt^¼, in whose powers the levels are extrapolated. Particles
+that point into the wall pile up within Dt/|cos φ| of it, so those that end up bound have the density
+
+    σ(φ) = Dt f / |cos φ|.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, even_angles
+from ...problem.estimate import Estimate
+from ..harmonics import Harmonics
+from .blurred import limit_beside_the_wall
+from .closed import ClosedCondition
+from .condition import Equations, Field, Measure, Nodes, OnWall, Profiles, Schedule, System
+from .reflecting import ReflectingEquations
+
+POWERS = tuple(range(3, 20))  # of ε
+CUTS = (5, 7, 9, 11, 13, 15, 19, 23, 27, 33, 39, 47, 55, 67)  # odd ones are ten times better than even
+WIDEST_BLUR = 0.42  # the largest ε that follows the powers
+FEWEST_LEVELS = 5  # fewer may agree by accident
+
+# A cut N errs by a part in 10^(DIGITS × Nε). The levels all have the same Nε, so extrapolation does not magnify that.
+DIGITS = 2.3
+CUT_SHARE = 0.03  # of the tolerance
+LEAST_BIAS = 1e-7  # that the grazing weight leaves
+
+# Within ε of grazing, the principal value errs by ε^1.5, and so does Dt f there. Their ratio belongs to the grazing layer,
+# and not to the wall. It was found numerically on a plane; a test holds it against the sliding condition on circles.
+GRAZING_WEIGHT = 0.78474
+
+
+class ColdLimit(ClosedCondition):
+    default_tolerance = 1e-4
+    rounding = 1e-10
+
+    def schedule(self, tolerance: float) -> Schedule:
+        bias = float(np.clip(CUT_SHARE * tolerance, LEAST_BIAS, 3e-5))
+        cut_times_blur = -math.log10(bias) / DIGITS
+        systems = [System(cut, (cut_times_blur / cut) ** 4) for cut in CUTS if cut_times_blur / cut < WIDEST_BLUR]
+        return Schedule(systems, POWERS, bias=bias, least=FEWEST_LEVELS, node_share=0.03)
+
+    def on(self, nodes: Nodes, system: System) -> Equations:
+        return BindingEquations(system.thermal, nodes)
+
+    def limit_of_field(self, field: Field, measure: Measure) -> Estimate:
+        if field.part == "diffusion":
+            return measure(field).limit()
+        return limit_beside_the_wall(self.problem, field, measure)
+
+
+@dataclass
+class BindingEquations(ReflectingEquations):
+    nodes: Nodes
+
+    def moments(self, modes: OnWall) -> Profiles:
+        harmonics = Harmonics.of(modes.f)
+        phi, weight = _rule_for_bound(harmonics.cut)
+        sigma = self.thermal * weight[:, None] * (harmonics(phi).T @ modes.f)
+        return super().moments(modes) | {"wall_density": sigma.sum(axis=0), "sliding": np.sin(phi) @ sigma}
+
+    def profiles(self, moments: Profiles) -> Profiles:
+        """What slides to a place and does not slide on is released there."""
+        return moments | {"wall_flux": -self.nodes.d_ds @ moments["sliding"]}
+
+
+def _rule_for_bound(cut: int) -> tuple[Floats, Floats]:
+    """Headings and weights for the principal value of ∫ … dφ / (−cos φ), less the error that grazing makes in it."""
+    count = 4 * (cut // 4 + 1)
+    phi = even_angles(count) + np.pi / count  # evenly on either side of the poles
+    weight = 2 * np.pi / count / -np.cos(phi)
+    return np.append(phi, [np.pi / 2, -np.pi / 2]), np.append(weight, [-GRAZING_WEIGHT] * 2)

@@ -1,0 +1,41 @@
+"""Whether a level fits in memory. This is asked before any of it is made, so that a refusal comes at once."""
+
+from collections.abc import Sequence
+from itertools import permutations
+
+import numpy as np
+
+from ...problem.errors import InputError
+from ..conditions.condition import System
+from .curve import FORGOTTEN, Curve
+
+MOST_NUMBERS = 4e8  # in the equations: 3.2 GB
+MOST_UNKNOWNS = 12_000  # of one wall, whose equations take a minute to factorise
+MOST_WEIGHTS = 1.2e7  # of the interpolation from a wall's nodes to its sources
+
+
+class TooCostly(InputError):
+    """The resolution asked for would not fit in memory."""
+
+
+def refuse_unless_it_fits(curves: Sequence[Curve], system: System) -> None:
+    problem = curves[0].problem
+    rates = np.append(0, system.layer.r)
+    for curve in curves:
+        if curve.count * curve.waves_felt(rates.max(), system.cut) > MOST_WEIGHTS:
+            radius = problem.user_length(curve.smallest_radius)
+            raise TooCostly(
+                f"the {problem.shape.member(curve.index).kind} is too thin or sharply curved for its size (down to a "
+                f"radius of {radius:.2g}), or its boundary layer too thin, to solve in memory: smooth it, or use `sample`"
+            )
+
+    unknowns = np.array([system.modes * curve.count for curve in curves])
+    numbers = np.sum(unknowns**2)
+    for curve, other in permutations(curves, 2):
+        felt = np.count_nonzero(np.outer(rates, curve.distance_to(other.index)) < FORGOTTEN)
+        numbers += felt * system.modes * other.count
+    if numbers > MOST_NUMBERS or unknowns.max() > MOST_UNKNOWNS:
+        raise TooCostly(
+            f"the {problem.shape.kind} needs too many unknowns ({unknowns.sum():,} or more) to solve in memory: "
+            "use `sample`, or fewer bodies or a larger translational_diffusion"
+        )

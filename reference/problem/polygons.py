@@ -1,0 +1,85 @@
+"""Obstacles with straight edges. They have corners, and so are for the sampler only."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..arrays import Complexes, Floats, cross
+from .chains import Chain, counter_clockwise
+from .errors import positive
+from .obstacles import Obstacle, Trace
+from .shapes import Foot
+
+
+class StraightEdged(Obstacle):
+    """t is the arc length scaled to 2π, counter-clockwise from the first corner."""
+
+    @cached_property
+    def _chain(self) -> Chain:
+        raise NotImplementedError
+
+    @property
+    def corners(self) -> Floats:
+        chord = self._chain.chord
+        perimeter = float(chord[-1])
+        return chord[:-1] * (2 * np.pi / perimeter)
+
+    def trace(self, t: Floats) -> Trace:
+        z, chord = self._chain
+        t = t % (2 * np.pi)
+        edge = np.searchsorted(self.corners, t, side="right") - 1
+        tangent = np.diff(z) / np.diff(chord)
+        dz = tangent[edge] * (chord[-1] / (2 * np.pi))
+        return z[edge] + (t - self.corners[edge]) * dz, dz, 0 * dz
+
+    def nearest(self, z: Complexes) -> Foot:
+        z = (z - self.origin) * np.exp(-1j * self.angle)
+        corners, chord = self._chain
+        distance = np.full(z.shape, np.inf)
+        arc = np.zeros(z.shape)
+        enclosed = np.zeros(z.shape, bool)
+        for a, b, arc_to_a in zip(corners, corners[1:], chord):
+            share = np.clip(((z - a) / (b - a)).real, 0, 1)
+            to_edge = abs(z - a - share * (b - a))
+            arc = np.where(to_edge < distance, arc_to_a + share * abs(b - a), arc)
+            distance = np.minimum(to_edge, distance)
+            # A point is enclosed if a ray from it, along +x, crosses an odd number of edges.
+            level_with_edge = (a.imag > z.imag) != (b.imag > z.imag)
+            left_of_edge = (cross(b - a, z - a) > 0) == (b.imag > a.imag)
+            enclosed ^= level_with_edge & left_of_edge
+        t = arc * (2 * np.pi / chord[-1])
+        return Foot(self.side(0) * np.where(enclosed, -distance, distance), t, np.zeros(z.shape, int))
+
+
+@dataclass(frozen=True)
+class Polygon(StraightEdged):
+    """Straight edges between `points`."""
+
+    points: ArrayLike
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "points", counter_clockwise(self.points, self.kind, least=3))
+
+    @cached_property
+    def _chain(self) -> Chain:
+        return Chain.through(self.points)
+
+
+@dataclass(frozen=True)
+class Rectangle(StraightEdged):
+    """Centred on `centre`. t starts from the lower right corner."""
+
+    w: float
+    h: float
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        positive("size (w)", self.w)
+        positive("size (h)", self.h)
+
+    @cached_property
+    def _chain(self) -> Chain:
+        return Chain.through(np.array([[1, -1], [1, 1], [-1, 1], [-1, -1]]) * [self.w / 2, self.h / 2])
