@@ -6,16 +6,41 @@ import numpy as np
 
 import gpu
 import reference
-from reference import Annulus, Ellipse, Hard, Inflow, Plane, Problem, solve
+from reference import WCA, Annulus, Channel, Circle, Ellipse, Hard, Harmonic, Inflow, Plane, Problem, solve
+from reference.problem.shapes import Shape
+from reference.problem.walls import Wall
 from verification.suite import finite_elements
 
 from .workloads import egg, seconds
+
+DISH = Ellipse(3, 2, inside=True)
+
+
+def noisy(shape: Shape | list[Circle], wall: Wall, thermal: float = 0.1) -> Problem:
+    return Problem(shape, wall, translational_diffusion=thermal)
+
+
+def circles(count: int) -> list[Circle]:
+    """Packed in a triangle, a tenth of their radius apart."""
+    centres = [2.1 * (row + column * np.exp(2j * np.pi / 3)) for row in range(4) for column in range(row + 1)]
+    return [Circle(1, centre=(z.real, z.imag)) for z in centres[:count]]
+
 
 PROBLEMS = {
     "one wavenumber": (Problem(Plane(2 * np.pi), Inflow(lambda y, phi: np.cos(y))), 1e-10),
     "5 x 20 ellipse": (Problem(Ellipse(5, 20), Inflow(lambda t, phi: np.cos(t) ** 2)), 1e-6),
     "hard ellipse": (Problem(Ellipse(2, 1), Hard()), None),
     "hard egg": (Problem(egg(), Hard()), None),
+    "hard circle": (Problem(Circle(1), Hard()), None),
+    "inflow dish": (Problem(DISH, Inflow(lambda t, phi: 2 + np.cos(t) * (1 + np.sin(phi)))), None),
+    "noisy circle": (noisy(Circle(1), Hard()), None),
+    "noisy annulus, to 1e-10": (noisy(Annulus(1, 3), Hard()), 1e-10),
+    "noisy egg": (noisy(egg(), Hard(), thermal=0.05), None),
+    "noisy dish": (noisy(DISH, Hard()), None),
+    "two circles": (noisy(circles(2), Hard()), None),
+    "ten circles": (noisy(circles(10), Hard()), None),
+    "wca dish": (noisy(Circle(2, inside=True), WCA(0.1, 0.2)), None),
+    "harmonic channel": (noisy(Channel(4), Harmonic(50), thermal=0.02), None),
 }
 
 
@@ -26,6 +51,7 @@ class Solve:
     repeat = 1
     rounds = 1
     warmup_time = 0
+    timeout = 300
 
     def time_solve(self, name: str) -> None:
         solve(*PROBLEMS[name])
@@ -51,34 +77,48 @@ class Fields:
         reference.eigenfunction(400, 0.3, 1, digits=50)
 
 
-class FiniteElements:
-    """Time to a density good to 1e-3, further than ℓ/2 from the wall. Only the first mesh that is good is timed."""
+def elements_in_the_annulus(size: int) -> tuple[np.ndarray, np.ndarray]:
+    inflow = [lambda z, phi: 1 + z.real + 0 * phi, lambda z, phi: 2 + 0 * z.real * phi]
+    return finite_elements.solve(finite_elements.annulus(1, 5, 4 * size, 4 * size), inflow, size + size % 2)[:2]
 
-    params = ["annulus", "ellipse"]
+
+def elements_round_the_ellipse(size: int) -> tuple[np.ndarray, np.ndarray]:
+    inflow = [lambda z, phi: (z.real / 5) ** 2 + 0 * phi]
+    return finite_elements.solve(finite_elements.ellipse(5, 20, 4 * size, 8 * size), inflow, size + size % 2)[:2]
+
+
+def elements_in_the_dish(size: int) -> tuple[np.ndarray, np.ndarray]:
+    return finite_elements.solve_reflecting(finite_elements.dish(3, 2, 4 * size, 8 * size), 0.1, size + 1)
+
+
+PEERS = {
+    "annulus": (Problem(Annulus(1, 5), Inflow([lambda t, phi: 1 + np.cos(t), 2])), elements_in_the_annulus),
+    "ellipse": (PROBLEMS["5 x 20 ellipse"][0], elements_round_the_ellipse),
+    "noisy dish": (PROBLEMS["noisy dish"][0], elements_in_the_dish),
+}
+
+
+class FiniteElements:
+    """Time to a density good to 1e-3: further than ℓ/2 from an inflow wall, and right up to a hard one.
+
+    Only the first mesh that is good is timed. Ours is the time to solve, and to find the density at 200 points.
+    """
+
+    params = list(PEERS)
     param_names = ["shape"]
     unit = "times faster"
 
     def track_speedup(self, name: str) -> float:
-        problem = PROBLEMS["5 x 20 ellipse"][0]
-        inflow = [lambda z, phi: (z.real / 5) ** 2 + 0 * phi]
-        if name == "annulus":
-            problem = Problem(Annulus(1, 5), Inflow([lambda t, phi: 1 + np.cos(t), 2]))
-            inflow = [lambda z, phi: 1 + z.real + 0 * phi, lambda z, phi: 2 + 0 * z.real * phi]
+        problem, elements = PEERS[name]
         truth = solve(problem)
-        for size in (2, 3, 4, 5, 6, 7, 8):
+        beyond = 0.5 if isinstance(problem.wall, Inflow) else -np.inf
+        for size in range(2, 9):
             began = time.perf_counter()
-            rings = 4 * size
-            grid = (
-                finite_elements.annulus(1, 5, rings, rings)
-                if name == "annulus"
-                else finite_elements.ellipse(5, 20, rings, 2 * rings)
-            )
-            found = finite_elements.solve(grid, inflow, order=size + size % 2)
+            z, density = elements(size)
             cost = time.perf_counter() - began
-            away = problem.shape.nearest(found.z).distance > 0.5
-            z = found.z[away]
-            density = found.density[away]
-            if abs(density / truth.density(z.real, z.imag) - 1).max() < 1e-3:
+            counts = problem.shape.nearest(z).distance > beyond
+            z = z[counts]
+            if abs(density[counts] / truth.density(z.real, z.imag) - 1).max() < 1e-3:
                 break
         else:
             return np.nan

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from reference import Annulus, Inflow, Problem, solve
-from verification.claims.common import cos2_ellipse
+from reference import Annulus, Channel, Ellipse, Inflow, Problem, solve
+from verification.claims.common import cos2_ellipse, hard_solution
 from verification.suite import finite_elements
 
 
@@ -28,3 +28,15 @@ def test_they_agree_round_an_ellipse():
     away = exact.problem.shape.nearest(z).distance > 1
     assert density[away] == approx(exact.density(z.real[away], z.imag[away]).value, rel=5e-4)
     assert density[abs(z) > 0.9 * abs(z).max()].mean() == approx(exact.far_density.value, rel=5e-5)
+
+
+def test_they_agree_in_a_dish_with_noise():
+    z, density = finite_elements.solve_reflecting(finite_elements.dish(3, 2, rings=16, spokes=24), 0.1, order=5)
+    exact = hard_solution(Ellipse(3, 2, inside=True), 0.1)
+    assert density == approx(exact.density(z.real, z.imag).value, rel=5e-4)
+
+
+def test_they_agree_in_a_channel_with_little_noise():
+    z, density = finite_elements.solve_reflecting(finite_elements.channel(1, cells=300), 0.01, order=14)
+    exact = hard_solution(Channel(1), 0.01).density(z.real, 0).value
+    assert density / density[0] == approx(exact / exact[0], rel=1e-5)

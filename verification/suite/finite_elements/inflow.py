@@ -1,4 +1,4 @@
-"""An independent check on the exact solver: finite elements, with nothing of `reference`'s method. ℓ = v0 = 1.
+"""Inflow walls, at Dt = 0.
 
 The even part of f, e = ½[f(θ) + f(θ + π)], determines the odd part o = −K û·∇e, where K inverts −∂²/∂θ². For every even
 test function v it obeys the symmetric weak form
@@ -17,13 +17,9 @@ import skfem
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
-Place = Callable[[np.ndarray, np.ndarray], np.ndarray]  # z(s, t), for s in 0…1 across the fluid and t round the wall
+from .grids import Grid, as_complex
+
 Data = Callable[[np.ndarray, np.ndarray], np.ndarray]  # g(z, φ)
-
-
-class Grid(NamedTuple):
-    basis: skfem.Basis
-    across: np.ndarray  # s at each vertex: 0 on the first wall, and 1 on the second or far away
 
 
 class Solution(NamedTuple):
@@ -37,55 +33,6 @@ def in_polar_angle(g: Data) -> Data:
     return lambda z, phi: g(np.angle(z), phi)
 
 
-def channel(width: float, cells: int) -> Grid:
-    s = np.linspace(0, 1, cells + 1)
-    mesh = skfem.MeshLine(width * _toward_both_ends(s))
-    return Grid(skfem.Basis(mesh, skfem.ElementLineP2()), s)
-
-
-def annulus(inner: float, outer: float, rings: int, spokes: int) -> Grid:
-    def place(s: np.ndarray, t: np.ndarray) -> np.ndarray:
-        return (inner + (outer - inner) * _toward_both_ends(s)) * np.exp(1j * t)
-
-    return _curved_grid(place, rings, spokes)
-
-
-def ellipse(a: float, b: float, rings: int, spokes: int) -> Grid:
-    """Confocal ellipses, finer toward the wall, out to 150 times its size."""
-
-    def place(s: np.ndarray, t: np.ndarray) -> np.ndarray:
-        w = np.exp(5 * (0.01 * s + 0.99 * s**3) + 1j * t)
-        return (a + b) / 2 * w + (a - b) / 2 / w
-
-    return _curved_grid(place, rings, spokes)
-
-
-def _toward_both_ends(s: np.ndarray) -> np.ndarray:
-    return 0.02 * s + 0.98 * np.sin(np.pi * s / 2) ** 2
-
-
-class _CurvedMapping(skfem.MappingIsoparametric):
-    def invF(self, x: np.ndarray, tind: np.ndarray | None = None) -> np.ndarray:
-        """In the thin cells at a wall, rounding keeps Newton's method from its default tolerance."""
-        return super().invF(x, tind, newton_tol=1e-8)
-
-
-def _curved_grid(place: Place, rings: int, spokes: int) -> Grid:
-    turn = 2 * np.pi / spokes
-    s, t = np.meshgrid(np.linspace(0, 1, rings + 1), turn * np.arange(spokes), indexing="ij")
-    vertices = place(s.ravel(), t.ravel())
-    ring, spoke = np.divmod(np.arange(rings * spokes), spokes)
-    corners = [(ring + i) * spokes + (spoke + j) % spokes for i, j in [(0, 0), (1, 0), (1, 1), (0, 1)]]
-    straight = skfem.MeshQuad(np.array([vertices.real, vertices.imag]), np.array(corners))
-
-    mesh = skfem.MeshQuad2.from_mesh(straight)
-    for nodes, (i, j) in zip(mesh.dofs.element_dofs, skfem.ElementQuad2.doflocs):
-        z = place((ring + i) / rings, (spoke + j) * turn)
-        mesh.doflocs[:, nodes] = z.real, z.imag
-    mapping = _CurvedMapping(mesh, mesh.elem(), mesh.bndelem)
-    return Grid(skfem.Basis(mesh, skfem.ElementQuad2(), mapping), s.ravel())
-
-
 def solve(grid: Grid, inflow: Sequence[Data], order: int) -> Solution:
     """`inflow` is for the first wall, and for the second unless that is far away. `order` is the highest harmonic."""
     walls = [_wall_terms(grid, end, g, order) for end, g in enumerate(inflow)]
@@ -97,12 +44,7 @@ def solve(grid: Grid, inflow: Sequence[Data], order: int) -> Solution:
     isotropic = slice(None, None, _orders(order).size)
     absorption, emission = walls[0]
     flux = (emission - absorption @ even_part)[isotropic].sum()  # the wall's terms, tested with v = 1
-    return Solution(_as_complex(grid.basis.doflocs), 2 * np.pi * even_part[isotropic], flux)
-
-
-def _as_complex(vectors: np.ndarray) -> np.ndarray:
-    """From [x] or [x, y], along the first axis."""
-    return np.tensordot(np.array([1, 1j])[: len(vectors)], np.asarray(vectors), 1)
+    return Solution(as_complex(grid.basis.doflocs), 2 * np.pi * even_part[isotropic], flux)
 
 
 def _orders(order: int) -> np.ndarray:
@@ -144,8 +86,8 @@ def _wall_terms(grid: Grid, end: int, g: Data, order: int) -> tuple[sparse.sparr
 
     # Indices: a, b shape function; f facet; p point on it; q heading; i, j harmonic.
     shapes = np.array([np.asarray(function[0]) for function in wall.basis])
-    tests = _harmonics(np.angle(-_as_complex(wall.normals))[..., None] + phi, order)
-    data = g(*np.broadcast_arrays(_as_complex(wall.global_coordinates())[..., None], phi))
+    tests = _harmonics(np.angle(-as_complex(wall.normals))[..., None] + phi, order)
+    data = g(*np.broadcast_arrays(as_complex(wall.global_coordinates())[..., None], phi))
     blocks = np.einsum("afp,bfp,fp,fpqi,fpqj,q->afibj", shapes, shapes, wall.dx, tests, tests, weight, optimize=True)
     loads = np.einsum("afp,fp,fpqi,fpq->afi", shapes, wall.dx, tests, weight * data)
 
