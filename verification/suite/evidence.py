@@ -40,6 +40,8 @@ SECTIONS = {  # in the paper's order
     "completeness": "Appendix B: completeness",
     "local": "Appendix C: the locally planar approximation",
     "closed": "Beyond the paper: closed walls",
+    "noise": "Beyond the paper: translational noise",
+    "several": "Beyond the paper: containers and several bodies",
 }
 
 

@@ -27,6 +27,7 @@ _SPELLINGS = {
     "cos2": "cos²η",
     "R 1": "R = ℓ",
     "of pi": "of π",
+    "two moment": "two-moment",
 }
 _LIBRARIES = ("numpy", "scipy", "mpmath", "numba", "scikit-fem", "hypothesis")
 _STYLES = {HOLDS: "holds", CORRECTED: "corrected", FAILS: "fails", BEYOND: "beyond", UNSETTLED: "unsettled"}

@@ -1,0 +1,144 @@
+"""Particles inside a container, and round several bodies. Check values are from a prototype."""
+
+import numpy as np
+from pytest import approx
+
+from reference import Circle, Ellipse, Estimate, approximate
+from reference.arrays import cross
+from verification.suite.evidence import BEYOND, power_law, show
+
+from .common import hard_solution, paper
+from .drawing import density_map, grid, plain_ticks
+
+
+def two_circles(gap):
+    return hard_solution((Circle(1, centre=(-1 - gap / 2, 0)), Circle(1, centre=(1 + gap / 2, 0))), 0.1)
+
+
+@paper("several", BEYOND, "The paper treats no container.", equation=r"\sum_i\mathbf{F}_i=0")
+def test_forces_in_a_container_sum_to_zero(claim):
+    """Each wall's force is summed from its own pressure. Those on a dish and on the bodies in it cancel, though their
+    torques need not. A circle near the rim is pushed back toward the middle."""
+    shapes = (Ellipse(4, 3, inside=True), Ellipse(1, 0.6, centre=(2.2, 0.8), angle=1), Circle(0.7, centre=(-1, -1.8)))
+    dish = hard_solution(shapes, 0.1)
+    forces = dish.force.value @ [1, 1j]
+    claim.record(f"forces of {', '.join(f'{force:.5f}' for force in abs(forces))} sum to {abs(forces.sum()):.0e}")
+    assert abs(forces.sum()) < 1e-6 * abs(forces).max()
+    claim.control("leaving out one body", abs(forces[:2].sum()) < 1e-2 * abs(forces).max())
+
+    centres = np.array([shape.origin for shape in shapes])
+    torque = Estimate(
+        np.sum(dish.torque.value + cross(centres, forces)),
+        dish.torque.error.sum() + abs(centres) @ np.hypot(*dish.force.error.T),
+    )
+    claim.record(f"the torques about the origin sum to {show(torque)}")
+    assert abs(torque.value) > 100 * torque.error
+
+    offsets = [0.5, 1, 1.4, 1.7]
+    pairs = [hard_solution((Circle(3, inside=True), Circle(1, centre=(x, 0))), 0.1) for x in offsets]
+    on_dish, on_body = np.transpose([pair.force.value[:, 0] for pair in pairs])
+    assert on_body[-1] == approx(-0.078100, abs=1e-6)
+    assert on_body == approx(-on_dish, abs=1e-7)
+
+    picture, ax = claim.axes(2)
+    density_map(picture, dish, grid(claim, (-4.2, 4.2)), "Dt = 0.1", streamlines=True)
+    ax.semilogy(offsets, -on_body, "o", label="−Fx on the body")
+    ax.semilogy(offsets, on_dish, label="Fx on the dish")
+    ax.set(xlabel="offset of a circle of radius ℓ, in one of 3 ℓ", ylabel="force / ρ $v_0$ ℓ²")
+
+
+@paper("several", BEYOND, "The paper cites long-range depletion interactions between bodies.")
+def test_two_circles_repel(claim):
+    """Particles gather in the gap and push the circles apart, where a passive bath would draw them together. Neither
+    circle has a far field of its own, so the force ends with their layers, faster than any power of the gap."""
+    gaps = [0.1, 0.2, 0.5, 1, 2, 3]
+    forces = {gap: two_circles(gap).force[1][0] for gap in gaps}
+    claim.record("; ".join(f"{show(forces[gap])} at a gap of {gap} ℓ" for gap in (0.1, 0.5, 2)))
+    assert [forces[0.5].value, forces[0.2].value] == approx([0.0107502275, 0.08168008], rel=1e-6)
+    assert all(force.value > force.error for force in forces.values())
+
+    values = np.array([force.value for force in forces.values()])
+    slopes = np.diff(np.log(values)) / np.diff(np.log(np.add(gaps, 2)))
+    claim.record(f"between gaps of 2 and 3 ℓ it falls as the distance to the power {slopes[-1]:.0f}")
+    assert slopes[-1] < -15
+    claim.control("the 1/r² of two dipoles, or the 1/r⁴ of two quadrupoles", slopes.max() > -5)
+
+    picture, ax = claim.axes(2)
+    density_map(picture, two_circles(0.5), grid(claim, (-3, 3)), "Dt = 0.1", streamlines=True)
+    ax.semilogy(gaps, values, "o-")
+    ax.set(xlabel="gap / ℓ", ylabel="repulsion / ρ∞ $v_0$ ℓ²")
+
+
+@paper(
+    "several",
+    BEYOND,
+    "A purely repulsive circle drives no current. Far fields are multipoles, which the normal flux at the wall sets.",
+    equation=r"\rho=\rho_\infty+a_2\cos 2\alpha/r^2+\ldots",
+)
+def test_two_circles_have_a_far_field_that_neither_has_alone(claim):
+    """The pair drives currents. The paper's multipole series gives its density far away, with an error that falls as
+    1/r⁴. The paper's closure gives no field at all, since with Dt > 0 no flux crosses the wall."""
+    pair = two_circles(0.2)
+    a2 = pair.quadrupole[0]
+    r = np.array([5, 10, 20, 40.0])
+    exact = pair.density(r, 0) - 1
+    missed = exact - a2.value / r**2
+    claim.record(f"a2 = {show(a2)}, which misses the field by {abs(missed / exact)[1]:.1%} at r = 10 ℓ")
+    claim.record(f"what it misses goes as r^({show(power_law(r, missed))})")
+    assert power_law(r, exact).value == approx(-2, abs=0.05)
+    assert power_law(r, missed).value == approx(-4, abs=0.05)
+
+    closure = approximate(
+        pair.problem, "neumann", flux=[lambda t, wall=wall: pair.wall_flux(t, wall) for wall in (0, 1)]
+    )
+    claim.control("the paper's closure", closure.quadrupole.value[0] == approx(a2.value, rel=0.9))
+    alone = hard_solution(Circle(1), 0.1).density(r - 1.1, 0) - 1
+    claim.control("the sum of two single circles", 2 * alone[1] == approx(exact[1], rel=0.9))
+
+    ax = claim.axes()
+    fine = np.geomspace(2.2, 40, 40)
+    ax.loglog(fine, abs(pair.density(fine, 0) - 1), label="exact")
+    ax.loglog(fine, a2.value / fine**2, "--", label="$a_2 / r^2$")
+    ax.set(xlabel="r / ℓ, on the line of centres", ylabel="|ρ/ρ∞ − 1|")
+    plain_ticks(ax, [3, 10, 30])
+
+
+@paper(
+    "several",
+    BEYOND,
+    "The paper treats no container.",
+    equation=r"\sigma(s)\rightarrow N\,|\kappa(s)|/2\pi",
+)
+def test_wall_density_follows_the_curvature_of_a_small_container(claim):
+    """At Dt = 0, in an ellipse much smaller than ℓ, nearly all particles are bound, with a density that tends to be
+    proportional to the curvature (Fily, Baskaran and Hagan, Soft Matter 10, 5609, 2014). In a larger one they leave the wall, and those that stay spread more evenly."""
+    t = np.linspace(0, np.pi, 41)
+    sizes = [0.1, 0.2, 0.4, 1, 3, 10]
+    left, right = claim.axes(2)
+    misses = []
+    shares = []
+    for size in sizes:
+        shape = Ellipse(1.5 * size, size, inside=True)
+        dish = hard_solution(shape, 0.0, 1e-3)
+        share_of_bound = dish.wall_density(t) / dish.wall_count
+        curvature = abs(shape.boundary(t).curvature)
+        misses.append(abs(2 * np.pi * share_of_bound / curvature - 1).max())
+        shares.append(dish.wall_count / (np.pi * shape.a * shape.b))
+        left.plot(t, size * share_of_bound, label=f"b = {size} ℓ")
+    left.plot(t, size * curvature / (2 * np.pi), "k--", label="κ / 2π")
+    left.set(xlabel="η, in an ellipse of 1.5 b × b", ylabel="b × bound density / bound number")
+
+    for size, miss, share in list(zip(sizes, misses, shares))[::2]:
+        claim.record(f"b = {size} ℓ: {share:.1%} are bound, and the curvature misses their density by {miss:.0%}")
+    order = power_law(sizes[:2], misses[:2])
+    claim.record(f"at the smallest sizes the miss goes as b^{order.value:.2f}")
+    assert shares[0] > 0.99
+    assert misses[0] < 0.2
+    assert order.value > 0.5
+    assert np.all(np.diff(misses) > 0)
+    claim.control("the curvature in a large container", misses[-1] < 0.2)
+
+    right.loglog(sizes, misses, "o-", label="largest miss")
+    right.loglog(sizes, shares, "s-", label="share bound")
+    right.set(xlabel="b / ℓ")
+    plain_ticks(right, [0.1, 1, 10])
