@@ -86,4 +86,4 @@ def _require_suitable(method: str, shape: Shape) -> None:
         kinds = " or ".join(kind.__name__.lower() for kind in METHODS[method].shapes)
         raise InputError(f"method {method} applies to the {kinds}, not the {shape.kind}")
     if shape.is_container and not METHODS[method].takes_containers:
-        raise InputError(f"method {method} applies outside the {shape.kind}, not to a container; try neumann or robin")
+        raise InputError(f"method {method} applies outside the {shape.kind}, not to a container")

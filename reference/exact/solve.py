@@ -19,6 +19,8 @@ from .separable.planes import Planes
 from .solution import Solution
 from .sources.curves import Curves
 
+LEAST_THERMAL = 1e-9
+
 
 def solve(problem: Problem, tolerance: float | None = None, *, progress: Report | None = None) -> Solution:
     """The exact steady state. The README lists the shapes and walls that have one.
@@ -49,6 +51,10 @@ def choose_method(problem: Scaled) -> tuple[Geometry, Condition]:
     shape = problem.shape
     wall = problem.original.wall
     geometry = choose_geometry(shape)
+    if 0 < problem.thermal < LEAST_THERMAL:
+        raise InputError(
+            f"translational_diffusion is under {LEAST_THERMAL:g} v0 ℓ, and its layer is too thin to resolve: set it to 0"
+        )
     if isinstance(wall, Inflow):
         return geometry, InflowCondition(problem)
     if isinstance(wall, Hard | ForceWall) and shape.is_separable and problem.thermal:

@@ -159,6 +159,9 @@ def checked(keys: type[Keys], table: Table, name: str) -> Keys:
         # A misspelt key is also a missing one, and the misspelling is the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
     key = str(error["loc"][0])
+    if error["type"] == "extra_forbidden" and any(key in other.model_fields for other in KINDS.get(name, [])):
+        own = ", ".join(keys.model_fields) or "none"
+        raise InputError(f"{name}.{key} is an unknown key for the kind {keys.__name__.lower()}, whose keys are: {own}")
     if error["type"] == "extra_forbidden":
         known = [*keys.model_fields, "kind"] if name in KINDS else list(keys.model_fields)
         raise InputError(f"{name}.{key} is an unknown key; {suggest(key, known)}")

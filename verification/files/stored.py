@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
 import numpy as np
+from scipy import ndimage
 from scipy.interpolate import RegularGridInterpolator
 
 from reference import Estimate, Inflow, InputError, Potential, Result
-from reference.arrays import Floats
+from reference.arrays import Flags, Floats
 from reference.problem.result import QUANTITIES, Points
+from reference.problem.units import Scaled
 from reference.problem.walls import Wall
 
 from .case import Case, build
@@ -38,13 +40,24 @@ class Stored(Result):
         where = {"x": points.z.real, "y": points.z.imag}
         if name == "distribution":
             where["theta"] = points.theta
-        return self._interpolate(name, where, fixed={})
+        found = self._interpolate(name, where, fixed={})
+        return Estimate(found.value, np.where(self._is_in_the_layer(points), np.inf, found.error))
+
+    def _is_in_the_layer(self, points: Points) -> Flags:
+        """Between stored points and within a cell of the wall, where fields can vary more than the grid can show."""
+        x, y = self.dataset["x"].values, self.dataset["y"].values
+        varies_along_y = self.problem.shape.period_of_t != 0
+        is_stored = np.isin(points.z.real, x) & (np.isin(points.z.imag, y) | (not varies_along_y))
+        cell = np.hypot(np.diff(x).max(), 0 if self.problem.shape.is_flat else np.diff(y).max())
+        potential = Scaled(self.problem).potential
+        reach = potential.range * self.problem.persistence_length if potential else 0.0
+        return ~is_stored & (points.foot.distance < reach + cell)
 
     def _profile(self, name: str, t: Floats, wall: int) -> Estimate:
         return self._interpolate(name, {"t": t}, fixed={"wall": wall})
 
     def _interpolate(self, name: str, where: dict[str, Floats], fixed: dict[str, int]) -> Estimate:
-        """Linearly. The distance from the nearest stored value is added to the error."""
+        """Linearly. The distance from the nearest stored value is added to the error, and so is the bend there."""
         shape = self.problem.shape
         if shape.period_of_t == 0 and "y" in where:  # nothing varies along a channel
             where = {axis: values for axis, values in where.items() if axis != "y"}
@@ -60,16 +73,27 @@ class Stored(Result):
                 stored = _wrapped_round(stored, axis, periods[axis])
                 where[axis] = where[axis] % periods[axis]
 
-        def at_points(variable: str, method: str) -> Floats:
-            axes = [stored[axis].values for axis in where]
-            values = stored[variable].transpose(*where, ...).values
+        axes = [stored[axis].values for axis in where]
+        values, errors = (stored[variable].transpose(*where, ...).values for variable in (name, f"{name}_error"))
+
+        def at_points(values: Floats, method: str) -> Floats:
             interpolator = RegularGridInterpolator(axes, values, method, bounds_error=False)
             return interpolator(np.column_stack(list(where.values()))).T
 
-        nearest = at_points(name, "nearest")
-        linear = at_points(name, "linear")
+        nearest = at_points(values, "nearest")
+        linear = at_points(values, "linear")
         linear = np.where(np.isnan(linear), nearest, linear)  # beside a wall
-        return Estimate(linear, at_points(f"{name}_error", "nearest") + abs(linear - nearest))
+        error = at_points(errors, "nearest") + abs(linear - nearest)
+        for index, (grid, wanted) in enumerate(zip(axes, where.values())):
+            place = np.interp(wanted, grid, np.arange(grid.size))
+            error += abs(place - np.rint(place)) * at_points(_bend(values, index), "nearest")
+        return Estimate(linear, error)
+
+
+def _bend(values: Floats, axis: int) -> Floats:
+    """The largest second difference at each point or a neighbour, of those that are known."""
+    second = np.nan_to_num(abs(ndimage.correlate1d(values, [1, -2, 1], axis, mode="constant", cval=np.nan)))
+    return ndimage.maximum_filter1d(second, 3, axis)
 
 
 def _wrapped_round(data: "Dataset", axis: str, period: float) -> "Dataset":

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Flags, Floats
+from ...arrays import Floats
+from ...problem.barrier import Barrier, climb
 from ...problem.errors import InputError
 from ...problem.units import Length, Scaled
 from ...problem.walls import Potential
@@ -12,7 +13,6 @@ from ...problem.walls import Potential
 BARRIER = 36  # e-foldings of the density, beyond which there are taken to be no particles
 DEEPEST_WELL = 12  # likewise; beyond it the particles outside are lost in rounding
 LEAST_ROOM = 1e-6  # of a container's radius
-DEPTHS = np.geomspace(1e-12, 1e6, 4000)  # at which to look for that, in from where the force starts
 
 
 class Zone(NamedTuple):
@@ -38,7 +38,7 @@ class Landscape:
         if len(self.zones) == 2 and self.zones[0].edge >= self.zones[1].edge:
             raise InputError(
                 f"the forces of the {problem.shape.kind}'s two walls overlap, so there is no far density to scale by: "
-                "widen it or shorten their range, or use `sample`"
+                "widen it or shorten their range"
             )
 
     @property
@@ -77,44 +77,19 @@ class Landscape:
         centre = -1 / float(at.curvature) if at.curvature else -np.inf  # its d, where a round wall's force ends
         lowest, highest = (centre, np.inf) if centre < 0 else (-np.inf, centre)
         reach = float(np.clip(self.potential.range, lowest, highest))
-        deepest = self._deepest(self.potential, reach, lowest)
+        deepest = Barrier(self.potential, self.problem.thermal, BARRIER).deepest(reach, lowest)  # or a hard core
+        if deepest is None:
+            raise InputError("energy is too weak to hold the particles, which would pass through the wall: steepen it")
         self._refuse_traps(self.potential, np.linspace(reach, deepest, 2000))
         if highest - deepest < LEAST_ROOM * highest:
             raise InputError(f"the wall's force leaves no room in the {self.problem.shape.kind}: shorten its range")
         return Zone(outline, side, outline + side * deepest, outline + side * reach)
 
-    def _deepest(self, potential: Potential, reach: float, lowest: float) -> float:
-        """The d at which the barrier is high enough. Where the energy stops being finite, the wall is hard."""
-        d = np.maximum(reach - np.append(0, DEPTHS), lowest)
-        if not np.isfinite(potential.at(d[:2])).all():
-            raise InputError("energy must be finite at d = range, and just inside it")
-        if self._is_open(potential, d)[-1]:
-            if d[-1] == lowest:
-                return lowest
-            raise InputError("energy is too weak to hold the particles, which would pass through the wall: steepen it")
-        for _ in range(8):  # close in, to rounding
-            last = np.count_nonzero(self._is_open(potential, d)) - 1
-            d = np.append(d[:last], np.linspace(d[last], d[last + 1], 100))
-        return float(d[self._is_open(potential, d)][-1])
-
     def _refuse_traps(self, potential: Potential, d: Floats) -> None:
         """Even particles that swim straight out must climb this far to leave a well."""
-        folds = _climb(d - potential.at(d)).max() / self.problem.thermal
+        folds = climb(d - potential.at(d)).max() / self.problem.thermal
         if folds > DEEPEST_WELL:
             raise InputError(
-                f"energy has a well that traps the particles, whose density there would be e^{folds:.0f} times that "
+                f"energy has a well that traps the particles, whose density there would be e^{folds:.3g} times that "
                 "outside: make it shallower, raise translational_diffusion, or use `sample`"
             )
-
-    def _is_open(self, potential: Potential, d: Floats) -> Flags:
-        """Going inward. The density falls at least as exp(−U/D), and as that of particles which swim straight in."""
-        energy = potential.at(d)
-        with np.errstate(invalid="ignore", over="ignore"):
-            diffusing = _climb(energy) / self.problem.diffusivity
-            swimming = _climb(energy + d) / self.problem.thermal
-        return np.logical_and.accumulate(np.maximum(diffusing, swimming) < BARRIER)
-
-
-def _climb(energy: Floats) -> Floats:
-    """Above the lowest so far."""
-    return energy - np.minimum.accumulate(energy)

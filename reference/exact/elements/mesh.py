@@ -11,6 +11,8 @@ from .landscape import Landscape
 THINNEST = 3  # element at a wall, in units of the thinnest mode
 GROWTH = 2.5  # from one element to the next
 ENERGY_DEGREE = 16  # of the polynomial that stands for the energy on an element
+PROBES = 20_000  # across each wall's zone, for bumps that fall between a polynomial's points
+UNSEEN = 10  # a miss there may be so many times the last terms, from rounding or a kink, before it counts
 MOST_HALVINGS = 36
 MOST_ELEMENTS = 400
 
@@ -57,7 +59,7 @@ def _resolving_the_energy(landscape: Landscape, edges: Floats, tolerance: float)
     rounding = 1e-14 * abs(landscape.energy(edges)).max()
     allowed = max(tolerance * landscape.problem.thermal, rounding)
     for _ in range(MOST_HALVINGS):
-        missed = abs(_energy_series(landscape, edges)[-2:]).max(axis=0)
+        missed = _missed(landscape, edges)
         if missed.max() <= allowed:
             return edges
         worst = edges[missed.argmax()]
@@ -67,9 +69,21 @@ def _resolving_the_energy(landscape: Landscape, edges: Floats, tolerance: float)
     raise _too_rough(landscape, worst)
 
 
+def _missed(landscape: Landscape, edges: Floats) -> Floats:
+    """By each element's polynomial: the size of its last terms, or of a bump that it has not seen."""
+    series = _energy_series(landscape, edges)
+    missed: Floats = abs(series[-2:]).max(axis=0)
+    s = np.concatenate([np.linspace(zone.deepest, zone.edge, PROBES)[1:-1] for zone in landscape.zones])
+    element = np.clip(np.searchsorted(edges, s) - 1, 0, missed.size - 1)
+    x = 2 * (s - edges[element]) / np.diff(edges)[element] - 1
+    change = landscape.energy(s) - landscape.energy(edges)[element]
+    np.fmax.at(missed, element, abs(chebval(x, series[:, element], tensor=False) - change) / UNSEEN)
+    return missed
+
+
 def _too_rough(landscape: Landscape, s: float) -> InputError:
     d = min(zone.d(s) for zone in landscape.zones)
     return InputError(
         f"the wall's energy jumps or is too rough near d = {landscape.problem.user_length(float(d)):.4g}: it must be "
-        "continuous, with a finite force wherever particles can go. Smooth it, or use `sample`"
+        "continuous, and its force finite and smooth but for a few kinks. Put a spline through a table, or use `sample`"
     )

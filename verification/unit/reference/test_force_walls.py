@@ -71,6 +71,22 @@ def test_strong_noise_gives_the_boltzmann_distribution():
     assert density.value == approx(np.exp(-(np.minimum(x, 0) ** 2) / 2), rel=1e-3)
 
 
+@pytest.mark.parametrize(
+    ("energy", "thermal"),
+    [(lambda d: 0.1 * np.exp(-d) / d, 1), (lambda d: (0.01 / d) ** 12, 0.1)],
+    ids=["1/d", "steep"],
+)
+def test_a_pole_far_inside_the_range_holds_the_particles(energy, thermal):
+    assert noisy(Plane(), Potential(energy, 5), thermal).pressure.value == approx(0.5 + thermal, rel=1e-5)
+
+
+def test_a_narrow_bump_is_not_missed():
+    """It is far thinner than Dt/v0, so the density across it follows Boltzmann's factor."""
+    bump = Potential(lambda d: (0.1 / d) ** 12 + 0.1 * np.exp(-(((d - 2) / 0.002) ** 2)), 5)
+    before, on_top, after = noisy(Plane(), bump).density([1.994, 2, 2.006], 0).value
+    assert on_top / np.sqrt(before * after) == approx(np.exp(-1), rel=0.01)
+
+
 def test_an_energy_that_stops_being_finite_is_a_hard_wall():
     cored = noisy(Circle(1), Potential(lambda d: np.where(d < 0.5, np.inf, 0), 0.8))
     hard = noisy(Circle(1.5), Hard())
@@ -96,6 +112,7 @@ def test_errors_cover_the_truth(wall, thermal):
         (Ellipse(2, 1), WCA(0.1, 0.2), 0.1, "on the ellipse.*sample"),
         ([Circle(3, inside=True), Circle(1)], Soft(), 0.1, "sample"),
         (Circle(5), Ratchet(), 0.1, "ratchet.*sample"),
+        (Circle(1), Hard(), 1e-14, "set it to 0"),
         (Channel(0.4), WCA(0.1, 0.2), 0.1, "overlap"),
         (Plane(), Potential(lambda d: np.exp(-d * d), 3), 0.1, "too weak"),
         (Plane(), Potential(lambda d: 40 * (d**-12 - d**-6), 3), 0.1, "traps"),

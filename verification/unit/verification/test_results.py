@@ -1,10 +1,13 @@
 """Stored results. `properties` checks that every value comes back."""
 
 import numpy as np
+import pytest
 
 import verification
 from reference import (
+    WCA,
     Channel,
+    Hard,
     Inflow,
     Plane,
     Problem,
@@ -21,6 +24,17 @@ def test_a_result_for_a_python_function_can_be_saved(tmp_path):
     stored = verification.load(tmp_path / "a.nc")
     assert stored.flux.value == exact.flux.value
     assert deviation(stored.distribution(1, 9, -1), exact.distribution(1, 9, -1)) < 1
+
+
+@pytest.mark.parametrize("wall", [Hard(), WCA(0.1, 0.2)], ids=lambda wall: wall.kind)
+def test_errors_between_the_stored_points_cover_the_truth(wall, tmp_path):
+    exact = solve(Problem(Channel(3), wall, translational_diffusion=0.02))
+    verification.save(exact, tmp_path / "a.nc")
+    x = np.linspace(0.001, 2.999, 701)
+    found = verification.load(tmp_path / "a.nc").density(x, 0)
+    truth = exact.density(x, 0)
+    assert not np.any(abs(found.value - truth.value) > found.error + truth.error)
+    assert found.error[abs(x - 1.5) < 1].max() < 0.03
 
 
 def test_a_uniform_open_plane_is_stored_over_a_few_persistence_lengths(tmp_path):
