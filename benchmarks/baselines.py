@@ -23,7 +23,7 @@ def _tool(name: str) -> str:
 
 
 def plain_cpp(workload: str) -> Callable[[], float]:
-    """For "disk", which is workload W, or "ellipse"."""
+    """For "disk", which is workload W; "dish", which is inside that disk; or "ellipse"."""
     folder = tempfile.TemporaryDirectory()
     source = Path(__file__).with_name("baseline.cpp")
     subprocess.run([_tool("g++"), "-O3", "-march=native", source, "-o", Path(folder.name, "baseline")], check=True)
@@ -45,8 +45,17 @@ def plain_numpy() -> Callable[[], float]:
     return lambda: 500 * x.size / seconds(run, 1)
 
 
-def lammps() -> Callable[[], float]:
-    command = [_tool("lmp"), "-in", str(EXAMPLES / "disk.lammps"), *"-var side 20 -var n 4096 -var steps 1500".split()]
+def lammps(workload: str = "W") -> Callable[[], float]:
+    shape = workload.removeprefix("Euler ")
+    if shape == "ellipse":
+        raise NotImplementedError("its force would begin a cutoff from an ellipsoid, which is no ellipse")
+    script = EXAMPLES / "disk.lammps" if workload == "W" else Path(__file__).with_name("container.lammps")
+    command = [
+        _tool("lmp"),
+        "-in",
+        str(script),
+        *f"-var shape {shape} -var side 20 -var n 4096 -var steps 1500".split(),
+    ]
 
     def rate() -> float:
         with tempfile.TemporaryDirectory() as folder:

@@ -10,7 +10,7 @@ import gpu
 from gpu.kernels.cuda.check import hindrance
 
 from . import baselines
-from .workloads import STAGES, WORKLOADS, Run, seconds, stage
+from .workloads import STAGES, STEP_OF_EULER, WORKLOADS, Run, seconds, stage
 
 
 class WorkloadW:
@@ -23,7 +23,46 @@ class WorkloadW:
         self.run = Run("W")
 
     def track_speedup(self, _: str) -> float:
-        return baselines.speedup(lambda: self.run.rate() / 1e-3, self.baseline)
+        return baselines.speedup(self.run.steps_per_second, self.baseline)
+
+
+class EulerSteps:
+    """Steps of 0.001 with tallies, over those of plain C++ in the harmonic dish."""
+
+    params = [["Euler channel", "Euler dish", "Euler ellipse", "Euler rectangle", "W"], ["ours", "LAMMPS"]]
+    param_names = ["workload", "code"]
+    unit = "times C++ in the dish"
+
+    def setup(self, name: str, code: str) -> None:
+        self.baseline = baselines.plain_cpp("dish")
+        self.rate = Run(name).steps_per_second if code == "ours" else baselines.lammps(name)
+
+    def track_speedup(self, *_: str) -> float:
+        return baselines.speedup(self.rate, self.baseline)
+
+
+class DefaultSteps:
+    """Particle-time per second, over that of plain C++ in the harmonic dish with steps of 0.001."""
+
+    params = ["harmonic channel", "soft channel", "hard channel"]
+    param_names = ["workload"]
+    unit = "times C++ in the dish"
+
+    def setup(self, name: str) -> None:
+        self.baseline = baselines.plain_cpp("dish")
+        self.run = Run(name)
+
+    def track_speedup(self, _: str) -> float:
+        return baselines.speedup(self.run.rate, lambda: self.baseline() * STEP_OF_EULER)
+
+
+class HundredBodies:
+    params = ["hard", "harmonic"]
+    param_names = ["wall"]
+    unit = "times the cost of a particle-time with one"
+
+    def track_cost(self, wall: str) -> float:
+        return baselines.speedup(Run(f"{wall}, 1 body").rate, Run(f"{wall}, 100 bodies").rate)
 
 
 class Rates:
@@ -32,7 +71,7 @@ class Rates:
     unit = "million steps/s"
 
     def setup(self, name: str) -> None:
-        self.rate = (lambda: Run("W").rate() / 1e-3) if name == "ours" else baselines.BASELINES[name]()
+        self.rate = Run("W").steps_per_second if name == "ours" else baselines.BASELINES[name]()
 
     def track_workload_w(self, _: str) -> float:
         return max(self.rate() for _ in range(3)) / 1e6

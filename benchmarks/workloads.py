@@ -6,16 +6,34 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gpu.kernels.cpu import free_flight
-from gpu.kernels.cpu.block import CLEARANCE, FOR_TURN, LANES, THETA, TURN, Block, empty_block
-from gpu.kernels.cpu.compiler import allow_widest_vectors, separate, unsigned
+from gpu.kernels.cpu.anchors import look_at_the_wall
+from gpu.kernels.cpu.block import LANES, SIGHT, Block, empty_block
+from gpu.kernels.cpu.compiler import separate, unsigned
 from gpu.kernels.cpu.device import feet
-from gpu.kernels.layout import Tables
+from gpu.kernels.cpu.free_steps import free_step
+from gpu.kernels.cpu.noise import draw_noise
+from gpu.kernels.layout import Motion
 from gpu.running.devices import start
 from gpu.setup.first_state import first_state
 from gpu.setup.model import Model
 from gpu.setup.options import Options
-from reference import Circle, Ellipse, Hard, Harmonic, Inflow, Outline, Polygon, Problem, Ratchet, Soft
+from reference import (
+    Channel,
+    Circle,
+    Ellipse,
+    Hard,
+    Harmonic,
+    Inflow,
+    Outline,
+    Polygon,
+    Problem,
+    Ratchet,
+    Rectangle,
+    Soft,
+)
+from reference.problem.obstacles import Obstacle
+from reference.problem.shapes import Shape
+from reference.problem.walls import Wall
 
 
 def egg(points: int = 128) -> Outline:
@@ -23,7 +41,19 @@ def egg(points: int = 128) -> Outline:
     return Outline(np.c_[2 * np.cos(t), 1.2 * np.sin(t) * (1 + 0.2 * np.cos(t))])
 
 
-DISK = Problem(Circle(2), Harmonic(200), translational_diffusion=1e-3)
+def noisy(shape: Shape | list[Obstacle], wall: Wall) -> Problem:
+    return Problem(shape, wall, translational_diffusion=1e-3)
+
+
+def lattice(rows: int) -> list[Obstacle]:
+    """Unit circles that fill a box of side 4 × rows."""
+    return [Circle(1, centre=(4 * i, 4 * j)) for i, j in np.ndindex(rows, rows)]
+
+
+SPRING = Harmonic(200)
+STEP_OF_EULER = 1e-3
+EULER = Options(scheme="euler", step=STEP_OF_EULER, free_step=STEP_OF_EULER)
+DISK = noisy(Circle(2), SPRING)
 CHEVRON = Polygon(np.array([[1.5, 0], [-1, 1.5], [0, 0], [-1, -1.5]]))
 STEP = Inflow(lambda t, phi: np.cos(t) > 0)
 SOFT = Problem(Ellipse(0.25, 1), Soft(), translational_diffusion=1e-4)
@@ -36,7 +66,18 @@ class Workload(NamedTuple):
 
 
 WORKLOADS = {
-    "W": Workload(DISK, Options(box=20, time=25, scheme="euler", step=1e-3, free_step=1e-3)),
+    "W": Workload(DISK, EULER._replace(box=20, time=25)),
+    "Euler channel": Workload(noisy(Channel(2), SPRING), EULER._replace(time=10)),
+    "Euler dish": Workload(noisy(Circle(2, inside=True), SPRING), EULER._replace(time=10)),
+    "Euler ellipse": Workload(noisy(Ellipse(2.5, 1.5, inside=True), SPRING), EULER._replace(time=10)),
+    "Euler rectangle": Workload(noisy(Rectangle(0.4, 0.2, inside=True), SPRING), EULER._replace(time=10)),
+    "harmonic channel": Workload(noisy(Channel(2), SPRING), Options(time=25)),
+    "soft channel": Workload(noisy(Channel(2), Soft()), Options(time=10)),
+    "hard channel": Workload(noisy(Channel(2), Hard()), Options(time=50)),
+    "hard, 1 body": Workload(noisy(lattice(1), Hard()), Options(box=4, time=25)),
+    "hard, 100 bodies": Workload(noisy(lattice(10), Hard()), Options(box=40, time=25)),
+    "harmonic, 1 body": Workload(noisy(lattice(1), SPRING), Options(box=4, time=25)),
+    "harmonic, 100 bodies": Workload(noisy(lattice(10), SPRING), Options(box=40, time=25)),
     "hard ellipse": Workload(Problem(Ellipse(2, 1), Hard()), Options(box=16, time=100)),
     "hard polygon": Workload(Problem(CHEVRON, Hard()), Options(box=16, time=50)),
     "inflow": Workload(Problem(Circle(2), STEP), Options(box=16, time=200)),
@@ -70,6 +111,10 @@ class Run:
     def rate(self) -> float:
         return self.work / seconds(self)
 
+    def steps_per_second(self) -> float:
+        """Of a workload with the options EULER."""
+        return self.rate() / STEP_OF_EULER
+
 
 def seconds(call: Callable[[], object], repeats: int = 3) -> float:
     """The best of a few runs."""
@@ -81,20 +126,19 @@ def seconds(call: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-STAGES = ("random words", "normals", "free step", "locate")
-STAGE_CALLS = 2_560_000
+STAGES = ("noise", "free step", "look at the wall", "locate")
+STAGE_CALLS = 2_240_000
 
 
 @separate
-def _vector_stage(stage: int, tables: Tables, block: Block, lanes: int) -> None:
-    allow_widest_vectors(True)
+def _vector_stage(stage: int, motion: Motion, block: Block, lanes: int) -> None:
     for _ in range(STAGE_CALLS // LANES):
         if stage == 0:
-            free_flight.draw_words(block, lanes, FOR_TURN)
+            draw_noise(motion, block, lanes)
         elif stage == 1:
-            free_flight.draw_normals(block, lanes, FOR_TURN, TURN)
+            free_step(motion, block, lanes)
         else:
-            free_flight.free_steps(tables.parameters[0], block, lanes, True)
+            look_at_the_wall(block, lanes, SIGHT)
 
 
 def stage(name: str) -> Callable[[], object]:
@@ -102,14 +146,13 @@ def stage(name: str) -> Callable[[], object]:
     tables = Model(*WORKLOADS["W"]).tables
     block = empty_block()
     block.words[:] = np.random.default_rng(0).integers(1, 2**32, block.words.size)
-    block.floats[CLEARANCE:THETA] = np.inf
     on_the_wall = 2 * np.exp(1j * np.arange(STAGE_CALLS))
 
     def call() -> None:
         if name == "locate":
             feet(tables, on_the_wall)
         else:
-            _vector_stage(STAGES.index(name), tables, block, unsigned(LANES))
+            _vector_stage(STAGES.index(name), tables.motion, block, unsigned(LANES))
 
     call()
     return call

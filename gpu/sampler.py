@@ -2,17 +2,17 @@
 
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
-from reference.arrays import Floats
 from reference.problem.errors import InputError, positive, warn, whole
 from reference.problem.problem import Problem
 
 from .estimates.counts import Counts
+from .estimates.frames import Frame, frame_of
 from .estimates.sampled import Sampled
 from .running.checkpoint import Checkpoint, Progress
 from .running.cluster import Cluster
@@ -31,21 +31,11 @@ MOST_DRIFT = 4.5  # standard errors
 SHORTEST_STRETCH = 0.02  # seconds
 
 
-class Frame(NamedTuple):
-    """The particles at one time since the warm-up, in the laboratory frame. x and y are not wrapped into the box."""
-
-    time: float
-    x: Floats
-    y: Floats
-    theta: Floats
-    box: tuple[float, float]  # the periods along x and y; 0 where there is none
-
-
 def sample(
     problem: Problem,
     *,
     seed: int = 0,
-    box: float | None = None,
+    box: float | Sequence[float] | None = None,
     particles: int | None = None,
     warmup: float | None = None,
     time: float | None = None,
@@ -66,11 +56,11 @@ def sample(
     """Simulate particles, and tally their steady state with standard errors.
 
     `box` … `cells` are the keys of a case file's [sampler] table, and default to what the problem needs; the result's
-    `settings` has the values used. A `seed` (0 … 2⁶⁴ − 1) fixes the result bit for bit, on any number of `threads` or
-    CPU workers. `device` is "auto", "cpu" or "cuda". `scheduler` is a Dask client or address; the run stops if it has
-    no workers for `worker_timeout` seconds. With a `checkpoint` file the run is saved every `checkpoint_interval`
-    seconds, on SIGINT or SIGTERM and when the cluster fails, and resumes from it. `progress` is called with the fraction
-    done, and `on_frame` with up to `frames` + 1 evenly spaced Frames.
+    `settings` has the values used. `box` is the side of a periodic square, or [Lx, Ly]. A `seed` (0 … 2⁶⁴ − 1) fixes the
+    result bit for bit, on any number of `threads` or CPU workers. `device` is "auto", "cpu" or "cuda". `scheduler` is a
+    Dask client or address; the run stops if it has no workers for `worker_timeout` seconds. With a `checkpoint` file the
+    run is saved every `checkpoint_interval` seconds, on SIGINT or SIGTERM and when the cluster fails, and resumes from
+    it. `progress` is called with the fraction done, and `on_frame` with up to `frames` + 1 evenly spaced Frames.
 
     >>> from reference import Channel, Inflow, Problem
     >>> flux = sample(Problem(Channel(1), Inflow([1, 0])), time=50, device="cpu").flux
@@ -79,7 +69,7 @@ def sample(
     """
     model = Model(problem, Options(seed, box, particles, warmup, time, step, free_step, scheme, cells))
     threads = None if threads is None else whole("threads", threads, 1, 4096)
-    ticks_per_frame = math.ceil(model.clock.stop / whole("frames", frames, 1, 10**9))
+    frames = whole("frames", frames, 1, 10**9)
     interval = positive("checkpoint_interval", checkpoint_interval, or_zero=True)
     patience = positive("worker_timeout", worker_timeout)
     check_name(device)
@@ -91,6 +81,7 @@ def sample(
         choice.warn_of_an_idle_gpu()
         saved = None if checkpoint is None else Checkpoint(Path(checkpoint), model, interval)
         tick, state = saved.open() if saved else Progress(model.clock.first, first_state(model))
+        model = saved.model if saved else model
         if on_frame and tick > 0:
             warn("the frames begin where the checkpoint resumes; remove the checkpoint to have them all")
 
@@ -103,8 +94,9 @@ def sample(
         if saved:
             stack.enter_context(signals.held_back())
         pace = Pace(min(runner.seconds, max(interval, SHORTEST_STRETCH)))
+        ticks_per_frame = math.ceil(model.clock.stop / frames)
         Run(model, runner, pace, saved, signals, progress, on_frame, ticks_per_frame).go_on_from(tick)
-        counts = Counts(model, runner.fetch().tallies)
+        counts = Counts(model, runner.fetch())
 
     _warn_of_drift(counts)
     return Sampled(counts, runner.name)
@@ -138,7 +130,7 @@ class Run:
 
     def _attend(self, tick: int) -> None:
         if self.on_frame and tick >= 0 and tick % self.ticks_per_frame == 0:
-            self.on_frame(self._frame(tick))
+            self.on_frame(frame_of(self.model, self.device.fetch(), tick))
         if self.progress:
             self.progress(self.model.clock.share_done(tick))
         stopping = self.signals.caught
@@ -146,14 +138,6 @@ class Run:
             self.checkpoint.save(tick, self.device.fetch)
         if stopping:
             raise self.signals.as_exception()
-
-    def _frame(self, tick: int) -> Frame:
-        problem = self.model.problem
-        x, y, theta = self.device.fetch().position
-        z = problem.origin + problem.user_length(x + 1j * y)
-        box = problem.user_length(self.model.region.period)
-        time = problem.user_time(tick * self.model.clock.tick)
-        return Frame(time, z.real.copy(), z.imag.copy(), theta.copy(), (box.real, box.imag))
 
     def _save_what_there_is(self, tick: int) -> str:
         """Returns what to tell the user."""

@@ -1,4 +1,4 @@
-"""The far field of an obstacle and the force on it, without its periodic images.
+"""The far field of free bodies, and the force on a lone one, without the periodic images.
 
 Labels change only outside the ring, so inside it the particles of each label are a steady state of their own, fed from
 one side. Reweighting them until the incoming gradient and curvature vanish removes the images' field, together with
@@ -37,10 +37,10 @@ def body_alone(counts: Counts) -> dict[str, Estimate]:
         "dipole": lambda sums: xy(dipole(sums)),
         "quadrupole": lambda sums: xy(multipole(2, sums, QUADRUPOLE) + offset * dipole(sums)),
     }
-    if counts.is_closed:
+    if counts.is_closed and model.problem.shape.walls == 1:
         formulas["force"] = lambda sums: xy(force(sums))
         formulas["torque"] = lambda sums: sums[:, TORQUE] * ring.end / stride + cross(offset, force(sums))
-    else:
+    if not counts.is_closed:
         formulas["far_density"] = lambda sums: sums[:, CONSTANT] / counts.ring_unit
 
     def estimate(formula: Callable[[Floats], Floats]) -> Estimate:

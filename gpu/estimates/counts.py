@@ -2,23 +2,28 @@
 
 import numpy as np
 
-from reference.arrays import Floats, Integers
+from reference.arrays import Floats
 from reference.problem.errors import InputError
 
 from ..kernels import layout
-from ..kernels.layout import AT_WALL, CONSTANT, INFLOW, SLAB, UNIT
+from ..kernels.layout import AT_WALL, CONSTANT, INFLOW, LOOKS, SLAB, UNIT, State
 from ..setup.model import Model
 
 
 class Counts:
-    def __init__(self, model: Model, tallies: Integers) -> None:
+    def __init__(self, model: Model, state: State) -> None:
+        tallies, bounds = state.tallies, state.bounds
         self.model = model
         groups = len(tallies)
-        body, walls, epochs, cells = np.split(tallies, [layout.WALL_START, layout.EPOCH_START, layout.CELL_START], 1)
-        self.body = body.reshape(groups, -1, layout.BODY_SIZE) / UNIT  # [group, label, sum]
-        self.walls = walls.reshape(groups, 2, layout.WALL_BINS, -1)[:, : model.problem.shape.walls]
-        self.epochs = epochs.reshape(groups, layout.EPOCHS, -1)
-        self.cells = cells.reshape(groups, -1, layout.HEADINGS + model.region.headings)
+        walls = model.problem.shape.walls
+        layers = model.layers
+        parts = np.split(tallies, [layout.EPOCH_START, layout.WALL_START, model.cell_start, model.layer_start], axis=1)
+        self.body = parts[0].reshape(groups, -1, layout.BODY_SIZE) / UNIT  # [group, label, sum]
+        self.epochs = parts[1].reshape(groups, layout.EPOCHS, -1)
+        self.walls = parts[2].reshape(groups, walls, layout.WALL_BINS, -1)
+        self.cells = parts[3].reshape(groups, -1, layout.HEADINGS + model.region.headings)
+        self.layers = parts[4].reshape(groups, walls, layers.sectors, layers.number, -1)
+        self.looks = np.diff(bounds) * float(model.clock.stop)  # at a particle, in each group
 
         self.norm = self._norm()
         if not self.norm.sum() > 0:
@@ -26,7 +31,16 @@ class Counts:
 
     @property
     def is_closed(self) -> bool:
-        return self.model.parameters.wall != INFLOW
+        return bool(self.model.motion.wall != INFLOW)
+
+    @property
+    def has_far_field(self) -> bool:
+        return self.model.region.ring.width > 0
+
+    @property
+    def share_in_layers(self) -> float:
+        """Of the run. It is less than all only if that began as a checkpoint of format 1, which had none."""
+        return float(self.epochs[..., LOOKS].sum() / self.looks.sum())
 
     @property
     def ring_unit(self) -> float:
@@ -37,8 +51,10 @@ class Counts:
 
     def _norm(self) -> Floats:
         """For each group, the count that a unit density would have left in a unit area."""
-        if self.is_closed:  # ρ∞ = 1
+        if self.is_closed and self.has_far_field:  # ρ∞ = 1
             return self.body[..., CONSTANT].sum(axis=1) / self.ring_unit
+        if self.is_closed:  # a mean density of 1
+            return self.looks / self.model.region.area
         emitted = self.epochs[..., AT_WALL].sum(axis=1)
         return emitted / (self.model.emission.rate * self.model.clock.tick)
 
@@ -49,8 +65,8 @@ class Counts:
         early_ticks = 2**early_epochs - 1
         if early_ticks >= ticks:
             return 0.0
-        early = self.epochs[:, :early_epochs].sum(axis=1) / early_ticks
-        late = self.epochs[:, early_epochs:].sum(axis=1) / (ticks - early_ticks)
+        early = self.epochs[:, :early_epochs, :LOOKS].sum(axis=1) / early_ticks
+        late = self.epochs[:, early_epochs:, :LOOKS].sum(axis=1) / (ticks - early_ticks)
         change = early - late
         error = change.std(axis=0, ddof=1) / np.sqrt(len(change))
         return float(np.max(abs(change.mean(axis=0)) / np.where(error > 0, error, np.inf)))

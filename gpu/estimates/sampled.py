@@ -7,18 +7,20 @@ from reference.problem.errors import InputError
 from reference.problem.estimate import Estimate
 from reference.problem.result import Points, Result
 
+from ..kernels.cpu.device import feet
 from ..setup.options import Settings
 from .body import body_alone
+from .cells import Cells
 from .counts import Counts
-from .fields import Fields
+from .in_layers import InLayers
 from .walls import wall_profile, wall_totals
 
 
 class Sampled(Result):
     """`settings` says what the run used, and `device` where it ran.
 
-    Fields and profiles along the wall are those of the periodic box, interpolated between cells. The multipoles, far
-    density, force and torque are those of the body alone.
+    Round free bodies, the multipoles and far density are those without the periodic images, and so are the force and
+    torque on a lone body. All else is that of the periodic box, the forces on several bodies too.
     """
 
     settings: Settings
@@ -30,28 +32,40 @@ class Sampled(Result):
         self.device = device
         self._scaled = model.problem
         self._counts = counts
-        self._fields = Fields(counts)
+        self._cells = Cells(counts)
+        self._layers = InLayers(counts)
         self._penetration = self._scaled.user_length(model.region.depth)
 
         found = wall_totals(counts)
-        if counts.is_closed:
+        if counts.is_closed and counts.has_far_field:
             found["far_density"] = Estimate(1.0, 0.0)
-        if not model.region.enclosed:
+        if counts.has_far_field and not model.region.enclosed:
             found |= body_alone(counts)
         for name, estimate in found.items():
             setattr(self, name, self._scaled.scale_back(name, estimate))
 
     def _wrap(self, z: Complexes) -> Complexes:
-        box = self.settings.box
-        if box is None:
+        """And then back beside a body that crosses the box's edge."""
+        model = self._counts.model
+        if model.region.enclosed:
             return z
+        box = self._scaled.user_length(model.region.period)
         offset = z - self._scaled.origin
-        return z - box * (np.rint(offset.real / box) + 1j * np.rint(offset.imag / box))
+        periods = box.real * np.rint(offset.real / box.real) + 1j * box.imag * np.rint(offset.imag / box.imag)
+        arc = feet(model.tables, self._scaled.length(offset)).arc
+        return z - periods - self._scaled.user_length(np.where(arc < 0, 0, model.tables.arcs["shift"][arc]))
 
     def _field(self, name: str, points: Points, part: str) -> Estimate:
         if part != "total":
             raise InputError("the sampler cannot split its fields into parts; `solve` can")
-        return self._scaled.scale_back(name, self._fields.field(name, self._scaled.points(points)))
+        points = self._scaled.points(points)
+        layered = self._layers.covers(points.z)
+        value, error = np.empty((2, *((2,) if name == "current" else ()), layered.size))
+        for bins, chosen in ((self._layers, layered), (self._cells, ~layered)):
+            if chosen.any():
+                found = bins.field(name, points.select(chosen))
+                value[..., chosen], error[..., chosen] = found.value, found.error
+        return self._scaled.scale_back(name, Estimate(value, error))
 
     def _profile(self, name: str, t: Floats, wall: int) -> Estimate:
         return self._scaled.scale_back(name, wall_profile(self._counts, name, t, wall))

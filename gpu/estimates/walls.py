@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from reference.arrays import Floats
+from reference.arrays import Floats, cross, xy
 from reference.problem.estimate import Estimate
 
-from ..kernels.layout import COUNT, CROSSINGS, PRESSURE, UNIT, WALL_BINS
+from ..kernels.layout import COUNT, CROSSINGS, PRESSURE, UNIT, WALL_BINS, WALL_PUSH, WALL_TORQUE
 from .counts import Counts
 from .jackknife import ratio
 from .stencils import stencil, with_blur
@@ -21,13 +21,25 @@ def wall_totals(counts: Counts) -> dict[str, Estimate]:
 
     sums = {}
     if counts.is_closed:
-        sums["wall_count"] = total("wall_density").squeeze()
-        lengths = 1.0 if shape.is_flat else [_bin_lengths(counts, wall).sum() for wall in range(shape.walls)]
-        sums["pressure"] = (total("wall_pressure") / lengths).squeeze()
-    if shape.walls == 2:
+        sums["wall_count"] = total("wall_density")
+        sums["pressure"] = total("wall_pressure") / counts.model.extent.lengths
+    if shape.is_separable and shape.walls == 2:
         emitted, from_the_other = total("wall_flux").T
         sums["flux"] = np.zeros(emitted.size) if counts.is_closed else (emitted - from_the_other) / 2
-    return {name: ratio(values, counts.norm) for name, values in sums.items()}
+    elif counts.is_closed:
+        sums |= _forces(counts)
+    elif shape.walls > 1:
+        sums["flux"] = total("wall_flux")
+    return {name: ratio(values[:, 0] if shape.walls == 1 else values, counts.norm) for name, values in sums.items()}
+
+
+def _forces(counts: Counts) -> dict[str, Floats]:
+    """And torques, about each wall's own centre, as [group, wall, …]."""
+    model = counts.model
+    sums = counts.walls.sum(axis=2) / (UNIT * model.steps.stride)
+    force = sums[..., WALL_PUSH] + 1j * sums[..., WALL_PUSH + 1]
+    centres = np.array([model.problem.centre(wall) for wall in range(model.problem.shape.walls)])
+    return {"force": xy(force), "torque": sums[..., WALL_TORQUE] * model.region.ring.end - cross(centres, force)}
 
 
 def wall_profile(counts: Counts, name: str, t: Floats, wall: int) -> Estimate:
@@ -42,7 +54,7 @@ def wall_profile(counts: Counts, name: str, t: Floats, wall: int) -> Estimate:
     def apply(weights: Floats) -> Estimate:
         return ratio((per_length[:, near.cells] * weights).sum(axis=2), counts.norm)
 
-    return with_blur(apply(near.linear), apply(near.blur))
+    return with_blur(apply(near.weights), apply(near.blur))
 
 
 def _bin_lengths(counts: Counts, wall: int) -> Floats:

@@ -8,7 +8,13 @@ from numpy.typing import NDArray
 INFLOW, HARD, FORCE = range(3)  # kinds of wall
 SLAB, POLAR, BOX = range(3)  # kinds of region
 
-NOISE_REACH = 4.0  # the standard deviations of thermal noise that a step allows for
+# No thermal kick is longer than this many standard deviations, so a step that allows for them can never overshoot.
+# Shortening the rare longer ones lowers Dt by 4e-5 of itself.
+NOISE_REACH = 4.5
+LANDING = 0.2  # the longest noisy step at a hard wall, as a share of what is left of its tick
+SAME_SIDE = 0.8  # the least cosine between two normals of one smooth piece of wall
+MOST_CURVATURE = 1e12  # of a patch; its square must be a float32
+LONGEST_WALK = 4  # in arcs, before the search grid is asked
 EMISSION_HEADINGS = 256
 
 # A particle's status is 2 × label + bound. It is bound while on the wall, or within the range of its force.
@@ -16,25 +22,26 @@ EMISSION_HEADINGS = 256
 OCTANTS = 8
 EMITTED = OCTANTS
 
-# One group's tallies are a row of integers, so that the order of summing cannot matter. It has four parts.
+# One group's tallies are a row of integers, so that the order of summing cannot matter. It has five parts.
 UNIT = 2**20  # fractions are counted in its inverse
 
-# For each label, the sums over the ring and the push on the body. Each but the first two is a complex number or two.
+# For each label, the sums over the ring and the push on the walls. Each but the first two is a complex number or two.
 CONSTANT, MONOPOLE, DIPOLE, QUADRUPOLE, GRADIENT, CURVATURE, PUSH, TORQUE, BODY_SIZE = 0, 1, 2, 4, 6, 8, 10, 12, 13
 
-# For each of two walls, and each bin in t.
-WALL_START = (OCTANTS + 1) * BODY_SIZE
-WALL_BINS = 64
-COUNT, CROSSINGS, PRESSURE, WALL_SIZE = range(4)
-
 # For each epoch, which is a bit length of the tick, so that a longer run only adds to them.
-EPOCH_START = WALL_START + 2 * WALL_BINS * WALL_SIZE
+EPOCH_START = (OCTANTS + 1) * BODY_SIZE
 EPOCHS = 64
-AT_WALL, SLOW_MODE, EPOCH_SIZE = range(3)
+AT_WALL, SLOW_MODE, LOOKS, EPOCH_SIZE = range(4)
 
-# For each cell, the current and then the histogram of headings.
-CELL_START = EPOCH_START + EPOCHS * EPOCH_SIZE
+# For each wall, and each bin in t. The push is a complex number.
+WALL_START = EPOCH_START + EPOCHS * EPOCH_SIZE
+WALL_BINS = 64
+COUNT, CROSSINGS, PRESSURE, WALL_TORQUE, WALL_PUSH, WALL_SIZE = 0, 1, 2, 3, 4, 6
+
+# From `cell_start` for each cell, and from `layer_start` for each wall, sector and layer: the current, and then the
+# histogram of headings. Each layer is thicker than the last by a factor of e^LAYER_GROWTH.
 CURRENT, HEADINGS = 0, 2
+LAYER_GROWTH = 0.22
 
 
 class Storage(NamedTuple):
@@ -47,8 +54,38 @@ class Storage(NamedTuple):
 Coordinate = Annotated[float, Storage("f8", "f8", "double")]
 Position = Annotated[complex, Storage("c16", "c16", "Position")]
 Real = Annotated[float, Storage("f8", "f4", "float")]
+Single = Annotated[float, Storage("f4", "f4", "float")]
 Direction = Annotated[complex, Storage("c16", "c8", "Pair")]
 Whole = Annotated[int, Storage("i4", "i4", "int")]
+
+
+class Motion(NamedTuple):
+    """All that a step needs. It is passed by value, so that a vector loop keeps it in registers."""
+
+    wall: Whole
+    euler: Whole
+    thermal: Single  # Dt
+
+    # A particle's clock counts the quanta that are left of its tick. Being whole numbers, they add up exactly.
+    quantum: Single
+    per_quantum: Single
+    step: Whole  # the shortest, but where a wall's `limit` is shorter still
+    free_step: Whole
+    tick: Whole  # after which the particles are counted
+
+    flight: Single  # how far one free step can go
+    roomy: Single  # the clearance above which a particle takes free steps
+    turning: Single  # how a step grows with the heading off grazing
+    approach: Single  # and with the distance
+    grazing: Single  # a particle on the wall with a smaller normal velocity than this counts as free
+    blur: Single  # the spread of where a particle is seen about where it is kept; see `forces`
+
+    reach: Single  # where the wall's force begins
+    edge: Single  # within which a particle counts as at that wall
+    force_start: Single  # the distance in the first row of the forces
+    per_force: Single  # rows per length
+    forces: Whole  # the last row
+    ratchet: Whole
 
 
 class Parameters(NamedTuple):
@@ -57,36 +94,20 @@ class Parameters(NamedTuple):
     box_y: Coordinate
     per_box_x: Coordinate
     per_box_y: Coordinate
-    image_gap: Real  # from the box's edge to any body's reach
     enclosed: Whole  # by its walls, and not by the box
 
-    # Steps.
-    euler: Whole
-    stride: Whole  # free steps in a tick, after which the particles are counted
-    step: Real
-    free_step: Real
-    thermal: Real  # Dt
-    flight: Real  # how far one free step can go
-    turning: Real  # how a step grows with the heading off grazing
-    approach: Real  # and with the distance
-    grazing: Real  # a particle on the wall with a smaller normal velocity than this counts as free
-
-    # The wall.
-    wall: Whole
-    reach: Real  # where its force begins
-    force_start: Real  # the distance in the first row of the forces
-    per_force: Real  # rows per length
-    forces: Whole  # the last row
-    ratchet: Whole
     emitters: Whole  # cells in the table of emission
     emission_bins: Whole  # along each wall
 
     # The tallies.
     region: Whole
+    per_free_step: Real  # pushes are counted as forces that act for so long
+    per_size: Real  # and lengths in a size of the whole region, to be of order 1
     ring_start: Real
     ring_end: Real
-    ring_terms: Whole
-    slow: Real  # the unit of the slow mode
+    ring_terms: Whole  # 0 if there is no far field to measure
+
+    cell_start: Whole
     cell_x: Real  # where the cells begin
     cell_y: Real
     per_cell_x: Real
@@ -95,8 +116,18 @@ class Parameters(NamedTuple):
     rows: Whole
     headings: Whole
 
-    # The search grid, of `grid` squared cells on the rectangle ±half. It reaches `margin` beyond the wall.
+    layer_start: Whole
+    per_layer: Real  # the inverse thickness of those within the wall's reach, and of the first beyond it
+    inner_layers: Whole  # within the reach
+    layers: Whole
+    layers_end: Real  # the clearance at which they end
+    sectors: Whole  # along each wall
+    layer_headings: Whole
+
+    # The search grid, of `grid` squared cells on the rectangle middle_x ± half. In a periodic box, distances beyond
+    # `margin` are only bounded.
     grid: Whole = 1
+    middle_x: Real = 0
     half_x: Real = 0
     half_y: Real = 0
     per_grid_x: Real = 0
@@ -111,12 +142,17 @@ class Arc(NamedTuple):
     b: Position  # the end
     ta: Direction  # the tangents there
     tb: Direction
+    shift: Direction  # from the wall itself to the periodic image that this arc belongs to
     curvature: Real
-    t: Real  # at the start, in turns
-    dt: Real
-    rate: Real  # of t, per length
-    limit: Real  # how far one step may aim into it
+    t: Single  # at the start, in turns
+    dt: Single
+    limit: Single  # how far one step may aim into it
+    lowest: Single  # between these two distances along its normals, no other arc is nearer or pushes
+    highest: Single
+    deepest: Single  # and between these, none of its own side is nearer
+    furthest: Single
     wall: Whole
+    side: Whole  # what pushes as one: a wall, an image of it, or a side of a rectangular container
     corner: Whole
 
 
@@ -126,11 +162,10 @@ class ForceRow(NamedTuple):
     Only the ratchet has B, C and w. The rows run over d; but for w they run over t, from 0 to 2π.
     """
 
-    a: Real
-    b: Real
-    c: Real
-    w: Real
-    step_factor: Real  # by which a step may grow, where the force is gentle
+    a: Single
+    b: Single
+    c: Single
+    w: Single
 
 
 def storages(struct: type) -> dict[str, Storage]:
@@ -138,7 +173,7 @@ def storages(struct: type) -> dict[str, Storage]:
 
 
 def dtype(struct: type, *, on_gpu: bool = False) -> np.dtype:
-    """For arrays of one of the three types above. numba reads their fields by the same names."""
+    """For arrays of one of the types above. numba reads their fields by the same names."""
     fields = [(name, kept.on_gpu if on_gpu else kept.on_cpu) for name, kept in storages(struct).items()]
     return np.dtype(fields, align=True)
 
@@ -146,9 +181,15 @@ def dtype(struct: type, *, on_gpu: bool = False) -> np.dtype:
 Records = np.ndarray  # with such a dtype
 
 
+def motion_of(**values: float) -> Motion:
+    """Each number in its own type."""
+    return Motion._make(np.dtype(kept.on_cpu).type(values[name]) for name, kept in storages(Motion).items())
+
+
 class Tables(NamedTuple):
     """A problem, prepared for the kernels."""
 
+    motion: Motion
     parameters: Records  # only one
     arcs: Records
     first: NDArray[np.int32]  # a search cell's arcs are candidates[first[cell] : first[cell + 1]]

@@ -10,10 +10,10 @@ from reference.problem.errors import InputError
 from reference.problem.units import Scaled
 from reference.problem.walls import Inflow
 
-from ..kernels.layout import EMISSION_HEADINGS
+from ..kernels.layout import EMISSION_HEADINGS, WALL_BINS
 from .extent import Extent
 
-BINS = 1024  # along a wall that is not flat
+BINS = 1024  # along a wall that is not flat; many walls share twice as many, down to WALL_BINS each
 POINTS = 4  # on which a cell's share is integrated, each way
 
 
@@ -30,7 +30,7 @@ def emission_of(extent: Extent) -> Emission:
     shape = problem.shape
     if not isinstance(problem.original.wall, Inflow):
         return Emission(np.zeros(1, np.uint32), np.zeros(2, complex))
-    bins = 1 if shape.is_flat else BINS
+    bins = 1 if shape.is_flat else int(np.clip(2 * BINS // shape.walls, WALL_BINS, BINS))
     bin_edges = np.linspace(0, extent.radius if shape.is_flat else 2 * np.pi, bins + 1)
     t = (np.arange(POINTS * bins) + 0.5) * (2 * np.pi / (POINTS * bins))
     phi_edges = np.linspace(-np.pi / 2, np.pi / 2, POINTS * EMISSION_HEADINGS + 1)

@@ -1,27 +1,67 @@
-"""Where the walls lie."""
+"""Where the walls lie, and how large they are."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from reference.arrays import even_angles, middle_of
+from reference.arrays import Complexes, Floats, cross, even_angles, middle_of
 from reference.problem.problem import Problem
 from reference.problem.units import Scaled
 
+POINTS = 4096  # on each wall
+
 
 class Extent(NamedTuple):
-    problem: Scaled  # about the middle of an obstacle's bounding box, so that it sits well in the periodic one
+    problem: Scaled  # about the middle of the walls' bounding box, so that they sit well in the periodic one
     radius: float  # within which the walls lie; of a channel, its width
-    inner: float = 0.0  # where the fluid begins, between two walls
+    half: complex  # of the bounding box's sides
+    radii: Floats  # of each wall, about its own middle
+    lengths: Floats  # of each wall; a channel's are taken for a unit length
+    thicknesses: Floats  # twice the area within each wall, over its length
+    area: float  # within a container, less the bodies'. Without a container it is negative
+    inner: float = 0.0  # where the fluid begins, between two round walls
 
 
 def extent(problem: Problem) -> Extent:
     shape = problem.shape
-    if shape.walls == 2:
+    if shape.is_flat:
         scaled = Scaled(problem)
-        inner, outer = (scaled.length(float(shape.boundary(0.0, wall).point.real)) for wall in range(2))
-        return Extent(scaled, outer, inner)
-    z = shape.boundary(np.append(even_angles(4096), shape.corners)).point
-    middle = middle_of(z)
-    scaled = Scaled(problem, about=middle)
-    return Extent(scaled, scaled.length(float(abs(z - middle).max())))
+        width = float(scaled.boundary(0.0, 1).point.real)
+        return Extent(
+            scaled, width, complex(width / 2, width / 2), np.full(2, width), np.ones(2), np.full(2, width), width
+        )
+
+    is_annulus = shape.is_separable and shape.walls == 2
+    middle = 0j if is_annulus else middle_of(np.concatenate(outlines(Scaled(problem, about=0j))))
+    scaled = Scaled(problem, about=middle * problem.persistence_length)
+    walls = outlines(scaled)
+    z = np.concatenate(walls)
+    radii = np.array([abs(wall - middle_of(wall)).max() for wall in walls])
+    lengths = np.array([abs(wall - np.roll(wall, 1)).sum() for wall in walls])
+    areas = np.array([cross(np.roll(wall, 1), wall).sum() / 2 for wall in walls])
+    return Extent(
+        problem=scaled,
+        radius=float(abs(z).max()),
+        half=complex(abs(z.real).max(), abs(z.imag).max()),
+        radii=radii,
+        lengths=lengths,
+        thicknesses=2 * areas / lengths,
+        area=-float(areas @ [shape.side(wall) for wall in range(shape.walls)]),
+        inner=float(radii[0]) if is_annulus else 0.0,
+    )
+
+
+def is_convex_container(extent: Extent) -> bool:
+    """With no bodies in it."""
+    if not extent.problem.shape.is_container or extent.problem.shape.walls > 1:
+        return False
+    [z] = outlines(extent.problem)
+    chords = np.roll(z, -1) - z
+    return bool((cross(chords, np.roll(chords, -1)) >= -1e-12 * extent.radius**2).all())
+
+
+def outlines(problem: Scaled) -> list[Complexes]:
+    """Points round each wall, with its corners."""
+    members = map(problem.shape.member, range(problem.shape.walls))
+    t = [np.union1d(even_angles(POINTS), member.corners) for member in members]
+    return [problem.boundary(each, wall).point for wall, each in enumerate(t)]

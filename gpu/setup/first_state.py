@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reference.arrays import Complexes, Floats, Integers
+from reference.problem.errors import InputError
 
 from ..kernels.cpu.device import feet
 from ..kernels.layout import BOX, POLAR, SLAB, State
 from .model import Model
 
 WORD = 0xFFFFFFFF
+MOST_IN_VAIN = 10**5  # places tried for the first particle
 
 
 def first_state(model: Model) -> State:
@@ -27,9 +29,11 @@ def first_state(model: Model) -> State:
         u, v, w, _ = (words(seed, waiting, draw) + 0.5) / 2**32
         z = _spread_over_region(model, u, v)
         position[:, waiting] = z.real, z.imag, np.float32(2 * np.pi * (w - 0.5))
-        waiting = waiting[feet(model.tables, z).d <= model.force.reach]
+        waiting = waiting[feet(model.tables, z).d <= model.force.easy]
         if waiting.size == 0:
             break
+        if waiting.size == numbers.size and draw * numbers.size > MOST_IN_VAIN:
+            raise InputError("the wall's force leaves the particles no room: shorten its range")
 
     stream = words(seed, numbers, 0)
     stream[0, ~stream.any(axis=0)] = 1  # all zeros is the one state that xoshiro never leaves
@@ -49,12 +53,13 @@ def first_state(model: Model) -> State:
 def _spread_over_region(model: Model, u: Floats, v: Floats) -> Complexes:
     region = model.region
     if region.kind == SLAB:
-        return np.asarray(region.ring.start + u * region.ring.width + 1j * (v - 0.5) * region.width, complex)
+        return np.asarray(u * region.width + 1j * (v - 0.5) * region.width, complex)
     if region.kind == POLAR:
         outer = model.extent.radius
         inner = outer - region.width
         return np.sqrt(inner**2 + u * (outer**2 - inner**2)) * np.exp(2j * np.pi * v)
-    return region.width * (u - 0.5 + 1j * (v - 0.5))
+    sides = region.period or 2 * model.extent.half
+    return sides.real * (u - 0.5) + 1j * sides.imag * (v - 0.5)
 
 
 def words(seed: int, particles: Integers, draw: int) -> NDArray[np.uint32]:

@@ -2,20 +2,24 @@
 
 import math
 from functools import singledispatch
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
+from scipy import ndimage
 
 from reference.arrays import Floats
+from reference.problem.barrier import Barrier
 from reference.problem.errors import InputError
 from reference.problem.units import Scaled
-from reference.problem.walls import SOFT_RANGE, Harmonic, Ratchet, Soft, Wall
+from reference.problem.walls import ForceWall, Harmonic, Potential, Ratchet, Soft, Wall
 
 from ..kernels.layout import ForceRow, Records, dtype
 
-ROWS = 4097
-STABLE = 0.5  # step × stiffness
+ROWS = 4097  # for the ratchet
+FEWEST_ROWS, MOST_ROWS = 2**10, 2**20
 THERMAL_BARRIER = 14  # in Dt; one particle in a million gets so far
+WEDGE = 4  # the force, in v0, that a particle may need from each of two walls that close in on it
+THINNEST_CORE = 1e-4  # of the soft wall, in its range
 
 
 class Force(NamedTuple):
@@ -24,40 +28,110 @@ class Force(NamedTuple):
     reach: float = 0.0
     stiffness: float = 0.0  # the largest; 0 for a wall with no force
     depth: float = 0.0  # how far particles get into the shape
+    easy: float = 0.0  # the distance beyond which it is no more than a particle's own
+    easy_stiffness: float = 0.0  # the largest there
+    onset: float = 0.0  # the stiffness where it begins
 
 
 @singledispatch
 def force_of(wall: Wall, problem: Scaled) -> Force:
-    return Force(_empty_table(2))
+    return Force(np.zeros(2, dtype(ForceRow)))
 
 
 @force_of.register
 def _harmonic(wall: Harmonic, problem: Scaled) -> Force:
     stiffness = problem.rate(wall.stiffness)
-    table = _empty_table(2)
-    table["a"][0] = stiffness
     depth = 1 / stiffness + 5 * math.sqrt(problem.thermal / stiffness)
-    return Force(table, stiffness=stiffness, depth=depth)
+    table = np.zeros(2, dtype(ForceRow))
+    table["a"][0] = stiffness * depth
+    return Force(table, start=-depth, stiffness=stiffness, depth=depth, easy_stiffness=stiffness, onset=stiffness)
 
 
 @force_of.register
-def _soft(wall: Soft, problem: Scaled) -> Force:
-    """Equation (A2). The table ends where neither swimming nor thermal noise can take a particle."""
-    reach = SOFT_RANGE if wall.range is None else problem.length(wall.range)
+def _of_energy(wall: ForceWall, problem: Scaled) -> Force:
+    """The table ends where neither swimming nor thermal noise can take a particle."""
+    potential = cast(Potential, problem.potential)
+    barrier = Barrier(potential, problem.thermal, THERMAL_BARRIER)
+    start = _deepest(wall, problem, barrier)
+    if _has_wedges(problem):
+        deeper = barrier._replace(drive=WEDGE).deepest(potential.range)
+        start = deeper if deeper is not None and _is_finite_beyond(potential, deeper) else start
 
-    def push(d: Floats) -> Floats:
-        return (reach / d) ** wall.exponent - 1
+    d, force = _tabulated(problem, potential, start)
+    spacing = d[1] - d[0]
+    stiffness = _stiffness(force, spacing, problem.thermal)
+    table = np.zeros(d.size, dtype(ForceRow))
+    table["a"] = force
+    table["a"][0] = max(force[0], force[1])  # beyond the table, the force must not give way
+    easy = Barrier(potential, 0.0, 1).deepest(potential.range, lowest=max(start, min(potential.range, 0.0)))
+    return Force(
+        table,
+        start,
+        reach=potential.range,
+        stiffness=stiffness * (2 if _has_wedges(problem) else 1),
+        depth=max(0.0, -start),
+        easy=easy or 0.0,
+        easy_stiffness=_stiffness(force[min(np.argmax(force <= 1), force.size - 128) :], spacing, problem.thermal),
+        onset=(force[-2] - force[-1]) / spacing,
+    )
 
-    trial = reach * np.geomspace(1, 1e-4, 20_000)
-    with np.errstate(over="ignore"):
-        barrier = np.cumsum(np.maximum(push(trial) - 1, 0) * -np.gradient(trial))
-        out_of_reach = (push(trial) > 1.5) & (barrier >= THERMAL_BARRIER * problem.thermal)
-    if not out_of_reach.any():
+
+def _deepest(wall: ForceWall, problem: Scaled, barrier: Barrier) -> float:
+    reach = barrier.potential.range
+    deepest = barrier.deepest(reach)
+    if isinstance(wall, Soft) and (deepest is None or deepest < THINNEST_CORE * reach):
         raise InputError(f"exponent {wall.exponent:g} makes the soft wall too weak to keep particles out: raise it")
-    d = np.linspace(trial[np.argmax(out_of_reach)], reach, ROWS)
-    table = _empty_table(ROWS)
-    table["a"] = push(d)
-    return _with_step_factors(table, d, problem.thermal)
+    stall = barrier._replace(thermal=0.0, folds=1e12).deepest(reach)  # of a particle that swims straight in
+    if deepest is None or stall is None:
+        raise InputError(
+            "the potential's energy is too weak to hold the particles, which would pass through the wall: "
+            "steepen it, until its force exceeds their speed"
+        )
+    if not _is_finite_beyond(barrier.potential, deepest):
+        raise InputError(
+            f"the potential's energy is not finite at d = {problem.user_length(deepest):.4g}, which particles reach "
+            "within its range: make it rise steeply before there, or use a hard wall"
+        )
+    return deepest
+
+
+def _is_finite_beyond(potential: Potential, d: float) -> bool:
+    return bool(np.isfinite(potential.at(np.array([d - (potential.range - d) / MOST_ROWS]))).all())
+
+
+def _has_wedges(problem: Scaled) -> bool:
+    """Whether it may: between two shapes, or in a corner of a container."""
+    shape = problem.shape
+    return (shape.walls > 1 and not shape.is_separable) or (shape.is_container and shape.corners.size > 0)
+
+
+def _tabulated(problem: Scaled, potential: Potential, start: float) -> tuple[Floats, Floats]:
+    """Distances and forces, on rows so close that a straight line between two misses little of the energy."""
+    rows = FEWEST_ROWS
+    while True:
+        d, spacing = np.linspace(start, potential.range, rows + 1, retstep=True)
+        with np.errstate(invalid="ignore"):
+            force = -np.diff(potential.at(np.append(d - spacing / 2, d[-1])))[:-1] / spacing
+            force = np.append(force, 2 * force[-1] - force[-2])
+            missed = np.nan_to_num(abs(np.diff(force, 2)) * spacing, nan=np.inf)
+        if missed.max() < 1e-5 * max(problem.thermal, 1e-2) or (rows == MOST_ROWS and missed.max() < 1e-3):
+            return d, force
+        if rows == MOST_ROWS:
+            raise InputError(
+                f"the potential's energy jumps or is not finite near d = {problem.user_length(d[missed.argmax()]):.4g}: "
+                "its force must be finite wherever particles can go"
+            )
+        rows *= 2
+
+
+def _stiffness(force: Floats, spacing: float, thermal: float) -> float:
+    """The largest slope. A jump, as where a force sets in abruptly, counts as the slope that needs the same step."""
+    changes = abs(np.diff(force))
+    smooth = ndimage.median_filter(changes, 5, mode="nearest")
+    jump = max(2 * (changes - smooth).max(), abs(force[-1]))
+    some = force.size // 64
+    overall = abs(force[some:] - force[:-some]).max() / some
+    return float(max(smooth.max() / spacing, overall / spacing, 20 * jump**2 / max(thermal, 2e-3 * jump, 1e-300)))
 
 
 @force_of.register
@@ -68,31 +142,11 @@ def _ratchet(wall: Ratchet, problem: Scaled) -> Force:
         raise InputError("radius must exceed 1.5 persistence lengths for the ratchet: it traps particles for good")
     d = np.linspace(-0.26, 0.08, ROWS)
     alpha = np.linspace(0, 2 * np.pi, ROWS)
-    table = _empty_table(ROWS)
+    table = np.zeros(ROWS, dtype(ForceRow))
     table["a"] = np.where(d < 0, ((1 + d) ** -20 - 1) / 10, 0)
     table["b"] = -10 / np.cosh(100 * d) ** 2
     table["c"] = (1 - np.tanh(100 * d)) / (10 * (radius + d))
     table["w"] = np.tanh(5 * alpha - 2.5 * np.pi) + np.tanh(7.5 * np.pi - 5 * alpha)
-    return _with_step_factors(table, d, problem.thermal)
-
-
-def _empty_table(rows: int) -> Records:
-    table = np.zeros(rows, dtype(ForceRow))
-    table["step_factor"] = 1
-    return table
-
-
-def _with_step_factors(table: Records, d: Floats, thermal: float) -> Force:
-    """A step must suit the stiffness of every place that it can reach."""
-    pushes = np.array([table["a"], table["a"] + 2 * table["b"]])  # at the two extremes of w
-    stiffness = abs(np.gradient(pushes, d, axis=1)).max(axis=0)
-
-    some = slice(None, None, 8)
-    gap = abs(d[some, None] - d[some])  # [from, to]
-    speed = 1 + 2 * abs(pushes[:, some]).max(axis=0)[:, None]
-    time_to_get_there = (gap / (np.sqrt(2 * thermal + gap * speed) + np.sqrt(2 * thermal) + 1e-300)) ** 2
-    stable_there = STABLE / np.maximum(stiffness[some], 25)
-    longest = np.maximum(stable_there, time_to_get_there).min(axis=1)
-
-    table["step_factor"] = np.interp(d, d[some], np.maximum(longest * stiffness.max() / STABLE, 1))
-    return Force(table, start=d[0], reach=d[-1], stiffness=stiffness.max(), depth=max(0.0, -d[0]))
+    pushes = [table["a"].astype(float) + w * table["b"] for w in (0, 2)]  # at the two extremes of w
+    stiffness = abs(np.gradient(pushes, d, axis=1)).max()
+    return Force(table, start=d[0], reach=d[-1], stiffness=stiffness, depth=-d[0], easy=d[-1], easy_stiffness=stiffness)

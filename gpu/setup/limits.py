@@ -1,50 +1,116 @@
-"""How far one step may aim into each part of a wall, so that no particle tunnels through it or jumps a gap."""
+"""What each arc allows: how far one step may aim into it, and where it is all the wall that a particle need know."""
 
 import math
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from reference.arrays import Complexes, Floats, cross, xy
+from reference.arrays import Complexes, Floats, xy
 
-from ..kernels.layout import FORCE, NOISE_REACH, SLAB, Parameters, Records
-from .arcs import chord_lengths, sagittas
+from ..kernels.layout import FORCE, NOISE_REACH, SLAB, Motion, Records
+from .arcs import chord_lengths, is_continuation, points_on
+from .extent import Extent
 from .region import Region
+from .steps import Steps
 
 INTO_THE_BODY, INTO_THE_FLUID = -1, 1
 STEEPEST = 2  # the slope along the wall to which a feature's size is held
+TRUSTED = 0.7  # of a feature's size, which is measured at the middle of an arc only
+POINTS = 8  # on each arc, between which gaps are measured
 
 
-def limits(arcs: Records, p: Parameters, region: Region, scale: float) -> Floats:
-    """A share of the local thickness, of the body or of the fluid. `scale` is the one that the steps were chosen for."""
-    if region.kind == SLAB:
-        return np.full(arcs.size, region.width / 2)
-    share = 0.25 if p.euler or p.thermal > 0.05 else np.clip(0.32 * p.free_step / scale, 0.01, 0.25)
-    shortest_move = p.step + NOISE_REACH * math.sqrt(2 * p.thermal * p.step)
+class Surroundings:
+    """Of the arcs of the walls themselves, among those and their images."""
 
-    # Corners have no size, so steps stop shrinking there. A narrow gap costs accuracy but cannot be jumped.
-    thickness = abs(cross(arcs["a"], arcs["b"]).sum()) / chord_lengths(arcs).sum()  # twice the area, over the perimeter
-    at_corners = min(shortest_move, (0.02 if p.thermal else 0.004) * thickness)
-    for_body = np.maximum(share * (feature_size(arcs, INTO_THE_BODY) + p.reach), at_corners)
-    for_fluid = np.maximum(share * feature_size(arcs, INTO_THE_FLUID), shortest_move)
-    limit = np.minimum(for_body, for_fluid)
-    if p.wall == FORCE:  # only the force keeps particles out, and `step` resolves it
-        return np.maximum(limit, min(region.depth, p.flight))
-    return limit
+    def __init__(self, arcs: Records, furthest: float) -> None:
+        """Images that are further away than `furthest` may be missing."""
+        self.own = arcs[arcs["shift"] == 0]
+        self.body = feature_size(self.own, arcs, INTO_THE_BODY)
+        self.fluid = np.minimum(feature_size(self.own, arcs, INTO_THE_FLUID), furthest)
+        self.gap, self.least_gap = (np.minimum(each, furthest) for each in _gaps(self.own, arcs))
 
 
-def feature_size(arcs: Records, side: int) -> Floats:
-    """The radius of the largest disk on that side that touches the middle of each arc, and crosses the wall nowhere.
+def with_limits(arcs: Records, m: Motion, extent: Extent, region: Region, steps: Steps, furthest: float) -> Records:
+    arcs = arcs.copy()
+    if region.kind == SLAB:  # the two forces never overlap
+        arcs["limit"] = arcs["highest"] = region.width / 2
+        arcs["lowest"] = -np.inf
+        return arcs
+    near = Surroundings(arcs, furthest)
+    lowest, highest = _where_alone(near, m)
+    limit = _limits(near, m, extent, steps)
+
+    first_of_its_side = np.searchsorted(arcs["side"], arcs["side"])
+    is_image = arcs["shift"] != 0
+    original = np.arange(arcs.size)
+    original[is_image] += (np.searchsorted(near.own["wall"], arcs["wall"]) - first_of_its_side)[is_image]
+    arcs["limit"], arcs["lowest"], arcs["highest"] = limit[original], lowest[original], highest[original]
+    if m.wall == FORCE:
+        arcs["deepest"], arcs["furthest"] = _where_nearest_of_its_side(near.own)[:, original]
+    return arcs
+
+
+def _limits(near: Surroundings, m: Motion, extent: Extent, steps: Steps) -> Floats:
+    """A share of the local thickness, of the body or of the fluid, so that no particle tunnels or jumps a gap."""
+    share = 0.25 if m.euler or m.thermal > 0.05 else np.clip(0.32 * steps.free / steps.scale, 0.01, 0.25)
+    shortest_move = steps.shortest + NOISE_REACH * math.sqrt(2 * m.thermal * steps.shortest)
+
+    # Corners have no size, so steps stop shrinking there. A hollow one costs accuracy but cannot be jumped.
+    thickness = extent.thicknesses[near.own["wall"]]
+    at_corners = np.minimum(shortest_move, (0.02 if m.thermal else 0.004) * thickness)
+    in_hollows = np.minimum(max(shortest_move, 0.1 * steps.free), share * near.gap)
+    return np.minimum(np.maximum(share * near.body, at_corners), np.maximum(share * near.fluid, in_hollows))
+
+
+def _where_alone(near: Surroundings, m: Motion) -> tuple[Floats, Floats]:
+    """The distances between which no other arc is nearer, and no other side pushes. Where one may, they are reversed."""
+    clear_of_forces = near.least_gap - m.reach - NOISE_REACH * m.blur if m.wall == FORCE else np.inf
+    clear = np.where(is_continuation(near.own), -1, np.minimum(np.maximum(near.least_gap, 0) / 2, clear_of_forces))
+    into_body, into_fluid = (_trusted(size, near.own) for size in (near.body, near.fluid))
+    return -np.minimum(into_body, clear), np.minimum(into_fluid, clear)
+
+
+def _where_nearest_of_its_side(own: Records) -> Floats:
+    """As [deepest or furthest, arc]. On a straight side that is everywhere."""
+    limits = np.outer([INTO_THE_BODY, INTO_THE_FLUID], np.full(own.size, np.inf))
+    for side in np.setdiff1d(own["side"], own["side"][is_continuation(own)]):
+        here = own["side"] == side
+        for row, direction in enumerate((INTO_THE_BODY, INTO_THE_FLUID)):
+            limits[row, here] = direction * _trusted(feature_size(own[here], own[here], direction), own[here])
+    return limits
+
+
+def _trusted(size: Floats, own: Records) -> Floats:
+    return np.maximum(TRUSTED * size - chord_lengths(own) / 2, 0)
+
+
+def _gaps(own: Records, arcs: Records) -> tuple[Floats, Floats]:
+    """From each arc to any other side: as far as some points show it, and at least."""
+    share = (np.arange(POINTS) + 0.5) / POINTS
+    arcs = arcs[~is_continuation(arcs)]
+    points, _ = points_on(arcs, share)
+    slack = 0.51 * chord_lengths(arcs) / POINTS
+    gap, least = np.full((2, own.size), np.inf)
+    for side in np.unique(own["side"]) if np.ptp(arcs["side"]) else []:
+        here = own["side"] == side
+        others = arcs["side"] != side
+        tree = KDTree(xy(points[others].ravel()), balanced_tree=False, compact_nodes=False)
+        gap[here] = tree.query(xy(points_on(own[here], share)[0]))[0].min(axis=1)
+        least[here] = gap[here] - slack[others].max() - 0.51 * chord_lengths(own[here]) / POINTS
+    return gap, least
+
+
+def feature_size(own: Records, arcs: Records, direction: int) -> Floats:
+    """The radius of the largest disk that touches the middle of each of `own` from that side, and crosses no arc.
 
     It is small at sharp bends, thin parts, narrow gaps and corners alike, and is made to vary slowly.
     """
-    tangent = arcs["ta"] + arcs["tb"]
-    normal = -1j * tangent / np.maximum(abs(tangent), 1e-300)
-    middle = (arcs["a"] + arcs["b"]) / 2 + normal * sagittas(arcs)
-    radius = _largest_disks(middle, side * normal, wall=np.append(arcs["a"], middle))
-    for wall in np.unique(arcs["wall"]):
-        own = arcs["wall"] == wall
-        radius[own] = _slowly_varying(radius[own], chord_lengths(arcs)[own])
+    middle, normal = points_on(own, np.array([0.5]))
+    wall, _ = points_on(arcs[~is_continuation(arcs)], np.array([0, 0.5]))
+    radius = _largest_disks(middle.ravel(), direction * normal.ravel(), wall.ravel())
+    for side in np.unique(own["side"]):
+        here = own["side"] == side
+        radius[here] = _slowly_varying(radius[here], chord_lengths(own[here]))
     return np.maximum(radius, 0)
 
 

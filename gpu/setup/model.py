@@ -1,90 +1,137 @@
 """All about a run that does not change."""
 
-import math
-
 import numpy as np
 
 from reference.problem.errors import InputError, whole
-from reference.problem.groups import Group
 from reference.problem.problem import Problem
-from reference.problem.walls import WCA, Inflow, Potential
+from reference.problem.walls import Inflow, Potential
 
-from ..kernels.layout import CELL_START, FORCE, HARD, HEADINGS, INFLOW, SLAB, Parameters, Tables, dtype
+from ..kernels.layout import (
+    FORCE,
+    HARD,
+    HEADINGS,
+    INFLOW,
+    NOISE_REACH,
+    SLAB,
+    WALL_BINS,
+    WALL_SIZE,
+    WALL_START,
+    Parameters,
+    Tables,
+    dtype,
+)
 from .arcs import arcs_of
 from .emission import emission_of
-from .extent import extent
+from .extent import extent, is_convex_container
 from .forces import force_of
-from .limits import limits
-from .options import Options, Settings
+from .images import images_within, with_images
+from .layers import layers_of
+from .limits import with_limits
+from .options import Box, Options, Settings
 from .region import region_of
-from .search_grid import SearchGrid, search_grid
-from .steps import clock_of, steps_of
+from .search_grid import search_grid
+from .steps import clock_of, motion_for, steps_of
 
 DEFAULT_PARTICLES = 4096
 MOST_PARTICLES = 2**26
 MOST_TALLIES = 2**24  # over all groups, unless that leaves too few
 FEWEST_GROUPS, MOST_GROUPS = 32, 256
-GROUP_SIZE = 128  # at least, where there are particles enough: one block of the CPU kernel
-
-
-def _refuse_what_the_kernels_lack(problem: Problem) -> None:
-    shape = problem.shape
-    if shape.is_flat and shape.walls == 1:
-        raise InputError("the plane cannot be sampled, since it has no far side: use a wide channel, or `solve`")
-    if isinstance(shape, Group) or shape.is_container:
-        what = "several shapes" if isinstance(shape, Group) else "a container (inside = true)"
-        raise InputError(f"the sampler cannot run {what}; `solve` takes smooth ones")
-    if isinstance(problem.wall, WCA | Potential):
-        raise InputError(f"the sampler cannot run a {problem.wall.kind} wall; `solve` takes flat and round ones")
+GROUP_SIZE = 128  # at least, where there are particles enough
 
 
 class Model:
     def __init__(self, problem: Problem, options: Options) -> None:
-        _refuse_what_the_kernels_lack(problem)
+        if problem.shape.is_flat and problem.shape.walls == 1:
+            raise InputError("the plane cannot be sampled, since it has no far side: use a wide channel, or `solve`")
         self.options = options
         self.extent = extent(problem)
         self.problem = self.extent.problem
         self.force = force_of(problem.wall, self.problem)
         self.emission = emission_of(self.extent)
         self.region = region_of(self.extent, self.force, self.emission, options)
+        self._refuse_tunnelling()
+
         self.steps = steps_of(self.extent, self.force, self.region, options)
         self.clock = clock_of(self.problem, self.steps, self.relaxation, options)
-        self.parameters = self._parameters()
+        wall = INFLOW if isinstance(problem.wall, Inflow) else FORCE if self.force.stiffness else HARD
+        self.motion = motion_for(wall, self.problem.thermal, self.force, self.steps)
+        self.layers = layers_of(self.extent, self.force, self.region, self.steps.scale)
 
-        self.arcs = arcs_of(self.extent)
-        self.arcs["limit"] = limits(self.arcs, self.parameters, self.region, self.steps.scale)
-        self.tables = self.tables_out_to(self.force.reach + 2 * self.parameters.flight)
+        self.arcs = arcs_of(self.extent, self.force.depth if wall == FORCE else None)
+        self.tables = self.tables_out_to(max(self.layers.end, self.force.reach + 2 * float(self.motion.roomy)))
         self.bounds = self._groups()
         self.settings = self._settings()
 
-    @property
-    def is_ratchet(self) -> bool:
-        return bool(self.force.table["w"].any())
+    def _refuse_tunnelling(self) -> None:
+        bodies = self.extent.thicknesses[1 if self.problem.shape.is_container else 0 :]
+        has_bodies = bodies.size and not self.problem.shape.is_flat
+        if isinstance(self.problem.original.wall, Potential) and has_bodies and self.force.depth >= bodies.min():
+            raise InputError(
+                "the potential's energy is too weak to keep the particles out of a body: they would get "
+                f"{self.problem.user_length(self.force.depth):.3g} deep, and so pass through it. Steepen it"
+            )
 
     @property
     def relaxation(self) -> float:
         """The slowest decay: by diffusion, of the heading, and of the particles in a ratchet's trap."""
-        out_of_the_trap = self.extent.radius**2 if self.is_ratchet else 0
-        return self.region.diffusion_time + (1 + out_of_the_trap)
+        if self.emission.rate and self.problem.shape.is_container:  # a small one absorbs them before they turn
+            return min(self.region.diffusion_time + 1, 2 * self.extent.radius * (1 + self.extent.radius))
+        out_of_the_trap = self.extent.radius**2 if self.force.table["w"].any() else 0
+        slowest = self.region.diffusion_time + (1 + out_of_the_trap)
+        across = 2 * (self.extent.radius + self.force.depth)
+        if across < 1 and is_convex_container(self.extent):
+            # Headings are even from the start, and a particle soon gets to where its heading points. Even one that
+            # starts at rest against a side does, since its turning moves it by time^1.5.
+            return min(slowest, 2 * across ** (2 / 3))
+        return slowest
+
+    @property
+    def cell_start(self) -> int:
+        return WALL_START + self.problem.shape.walls * WALL_BINS * WALL_SIZE
+
+    @property
+    def layer_start(self) -> int:
+        region = self.region
+        return self.cell_start + region.columns.cells * region.rows.cells * (HEADINGS + region.headings)
 
     @property
     def row_size(self) -> int:
         """Of one group's tallies."""
-        region = self.region
-        return CELL_START + region.columns.cells * region.rows.cells * (HEADINGS + region.headings)
+        return self.layer_start + self.problem.shape.walls * self.layers.size
 
     def tables_out_to(self, margin: float) -> Tables:
         """With a search grid that gives exact distances up to `margin`."""
-        p = self.parameters
-        if p.region == SLAB:
-            grid = SearchGrid(0, 0j, np.zeros(1, int), np.zeros(1, int))  # it needs none
-        else:
-            grid = search_grid(self.arcs, margin, self.region.enclosed)
-            p = p._replace(grid=grid.cells, margin=margin, half_x=grid.half.real, half_y=grid.half.imag)
-            p = p._replace(per_grid_x=grid.cells / (2 * p.half_x), per_grid_y=grid.cells / (2 * p.half_y))
+        region = self.region
+        margin = max(margin, 0.0)
+        # The walls' own bounding box is widened a little, for the arcs that bulge out of it.
+        beyond_the_walls = region.depth + float(self.motion.flight) if region.enclosed else margin
+        half = 1.001 * self.extent.half + beyond_the_walls * (1 + 1j)
+        middle = region.width / 2 if region.kind == SLAB else 0.0
+        arcs = self.arcs
+        if not region.enclosed:
+            half = complex(min(half.real, 0.501 * region.period.real), min(half.imag, 0.501 * region.period.imag))
+            arcs = with_images(arcs, images_within(2.01 * margin, self.extent, region.period))
+        arcs = with_limits(
+            arcs, self.motion, self.extent, region, self.steps, np.inf if region.enclosed else 2 * margin
+        )
+
+        felt_within = (
+            self.force.reach + NOISE_REACH * float(self.motion.blur) + float(self.motion.flight)
+        )  # see `pairs`
+        grid = search_grid(arcs, middle, half, felt_within if self.motion.wall == FORCE else 0.0)
+        p = self._parameters()._replace(
+            grid=grid.cells,
+            middle_x=middle,
+            half_x=half.real,
+            half_y=half.imag,
+            per_grid_x=grid.cells / (2 * half.real),
+            per_grid_y=grid.cells / (2 * half.imag),
+            margin=margin,
+        )
         return Tables(
+            motion=self.motion,
             parameters=np.array([p], dtype(Parameters)),
-            arcs=self.arcs,
+            arcs=arcs,
             first=grid.first.astype(np.int32),
             candidates=grid.candidates.astype(np.int32),
             forces=self.force.table,
@@ -93,41 +140,23 @@ class Model:
         )
 
     def _parameters(self) -> Parameters:
-        region, steps, force = self.region, self.steps, self.force
-        thermal = self.problem.thermal
+        region, layers = self.region, self.layers
         box_x, box_y = region.period.real, region.period.imag
-        last_row = force.table.size - 1
         return Parameters(
             box_x=box_x,
             box_y=box_y,
             per_box_x=1 / box_x if box_x else 0,
             per_box_y=1 / box_y if box_y else 0,
-            image_gap=region.image_gap,
             enclosed=region.enclosed,
-            euler=steps.scheme == "euler",
-            stride=steps.stride,
-            step=steps.shortest,
-            free_step=steps.free,
-            thermal=thermal,
-            flight=1.000001 * steps.free + 5 * math.sqrt(2 * thermal * steps.free),
-            turning=0.36 * steps.free,
-            approach=1.4 * steps.free**0.25,
-            # The shortest step misses the smallest hops off the wall, which overcounts bound particles as step^¾. Shifting
-            # the edge of the count cancels that term. Its factor is universal, and was measured on the flat wall.
-            grazing=0.15 * math.sqrt(steps.shortest),
-            wall=INFLOW if isinstance(self.problem.original.wall, Inflow) else FORCE if force.stiffness else HARD,
-            reach=force.reach,
-            force_start=force.start,
-            per_force=last_row / (force.reach - force.start),
-            forces=last_row,
-            ratchet=self.is_ratchet,
             emitters=self.emission.thresholds.size,
             emission_bins=self.emission.bins,
             region=region.kind,
+            per_free_step=1 / self.steps.free,
+            per_size=1 / region.ring.end,
             ring_start=region.ring.start,
             ring_end=region.ring.end,
             ring_terms=region.ring.terms,
-            slow=1 / region.ring.end**2,
+            cell_start=self.cell_start,
             cell_x=region.columns.start,
             cell_y=region.rows.start,
             per_cell_x=region.columns.per_length,
@@ -135,6 +164,13 @@ class Model:
             columns=region.columns.cells,
             rows=region.rows.cells,
             headings=region.headings,
+            layer_start=self.layer_start,
+            per_layer=1 / layers.thickness,
+            inner_layers=layers.inner,
+            layers=layers.number,
+            layers_end=layers.end - self.force.reach,
+            sectors=layers.sectors,
+            layer_headings=layers.headings,
         )
 
     def _groups(self) -> np.ndarray:
@@ -150,12 +186,18 @@ class Model:
         tick = user_time(self.clock.tick)
         return Settings(
             seed=whole("seed", self.options.seed, 0, 2**64 - 1),
-            box=self.problem.user_length(self.region.period.real) or None,
+            box=self._box(),
             particles=int(self.bounds[-1]),
             warmup=-self.clock.first * tick,
             time=self.clock.stop * tick,
             step=user_time(self.steps.shortest),
             free_step=user_time(self.steps.free),
             scheme=self.steps.scheme,
-            cells=self.region.columns.cells,
+            cells=max(self.region.columns.cells, self.region.rows.cells),
         )
+
+    def _box(self) -> Box | None:
+        sides = self.problem.user_length(self.region.period)
+        if self.region.enclosed:
+            return None
+        return sides.real if sides.real == sides.imag else (sides.real, sides.imag)

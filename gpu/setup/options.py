@@ -1,7 +1,10 @@
 """What the user may set, and what a run then used."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
+
+Box = float | tuple[float, float]  # the side of a square, or the sides along x and y
 
 SCHEMES = ("adaptive", "euler")
 
@@ -10,7 +13,7 @@ class Options(NamedTuple):
     """As given, in the user's units. None asks for a default that suits the problem."""
 
     seed: int = 0
-    box: float | None = None
+    box: float | Sequence[float] | None = None
     particles: int | None = None
     warmup: float | None = None
     time: float | None = None
@@ -25,7 +28,7 @@ class Settings:
     """What a run used, in the user's units."""
 
     seed: int
-    box: float | None
+    box: Box | None
     particles: int
     warmup: float
     time: float

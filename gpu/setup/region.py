@@ -1,6 +1,7 @@
-"""Where the particles move and are counted: a slab, a ring-shaped gap, or a periodic box round an obstacle."""
+"""Where the particles move and are counted: a slab, a round gap or dish, or a box, which is periodic round free bodies."""
 
 import math
+from collections.abc import Sequence
 from itertools import count
 from typing import NamedTuple
 
@@ -12,6 +13,7 @@ from ..kernels.layout import BOX, POLAR, SLAB
 from .emission import Emission
 from .extent import Extent
 from .forces import Force
+from .images import refuse_meeting_images
 from .options import Options
 
 MOST_CELLS = 256  # along a side
@@ -21,7 +23,7 @@ TWO_EXTRAPOLATION_LENGTHS = 1.7
 
 
 class Ring(NamedTuple):
-    """The range of r, or in a slab of x, over which the far field is measured."""
+    """The range of r, or in a slab of x, over which the far field is measured. Where there is none, it has no width."""
 
     start: float
     end: float
@@ -33,6 +35,8 @@ class Ring(NamedTuple):
     @property
     def terms(self) -> int:
         """Of the series in ℓ/r, until they have fallen to e^−12."""
+        if self.width == 0:
+            return 0
         r = max(self.start, SMALLEST_RING)
         return next(m for m in count(2) if m * r > 1 and m * math.log(r) + math.lgamma(m + 1) > 12)
 
@@ -51,7 +55,8 @@ class Axis(NamedTuple):
 
 class Region(NamedTuple):
     kind: int
-    width: float  # between the two walls, or of the box
+    width: float  # between the two walls; the least side of a periodic box; of a container, twice its area over its rim
+    area: float  # of the fluid
     depth: float  # how far particles get into the shape
     period: complex  # along x + i along y; 0 where there is none
     ring: Ring
@@ -59,90 +64,145 @@ class Region(NamedTuple):
     rows: Axis
     headings: int  # in each cell's histogram
     diffusion_time: float  # in which the slowest mode decays
-    image_gap: float = 0.0
 
     @property
     def enclosed(self) -> bool:
-        return self.kind != BOX
+        return self.period.real == 0
+
+    @property
+    def cell(self) -> float:
+        """The cells' size, away from a wall."""
+        return 1 / (min(self.columns.per_length, self.rows.per_length) if self.kind == BOX else self.columns.per_length)
 
 
 def region_of(extent: Extent, force: Force, emission: Emission, options: Options) -> Region:
     shape = extent.problem.shape
     cells = None if options.cells is None else whole("cells", options.cells, 4, MOST_CELLS)
-    if shape.walls == 1:
-        return _box(extent, force, options.box, cells or 64)
+    if shape.has_far_field:
+        return _periodic_box(extent, force, options.box, cells or 64)
     if options.box is not None:
-        raise InputError(f"box is for obstacles; the {shape.kind} is closed already, so leave it out")
-    if extent.radius - extent.inner <= ROOM * force.reach:
+        what = f"the {shape.member(0).kind}" + (", with inside = true," if shape.is_container else "")
+        raise InputError(f"box is for free bodies; {what} is closed already, so leave it out")
+    if not shape.is_separable:
+        return _container(extent, force, cells or 64)
+    if shape.walls == 2 and extent.radius - extent.inner <= ROOM * force.reach:
         raise InputError(f"range is too long for this {shape.kind}: its walls' forces leave no free fluid")
-    return _slab(extent, force, cells or 200) if shape.is_flat else _annulus(extent, force, emission, cells)
+    return _slab(extent, force, emission, cells or 200) if shape.is_flat else _round(extent, force, emission, cells)
 
 
-def _slab(extent: Extent, force: Force, cells: int) -> Region:
+def _slab(extent: Extent, force: Force, emission: Emission, cells: int) -> Region:
     width = extent.radius
+    edge = max(force.reach, 0.0)
     return Region(
         kind=SLAB,
         width=width,
+        area=extent.area,
         depth=force.depth,
         period=1j * width,
-        ring=Ring(force.reach, width - force.reach),
+        ring=Ring(width, width) if emission.rate else Ring(edge, width - edge),
         columns=Axis.across(-force.depth, width + force.depth, cells),
         rows=Axis(0.0, 0.0, 1),
         headings=64,
-        diffusion_time=_time_across(extent, force),
+        diffusion_time=_time_across(width, extent, force),
     )
 
 
-def _annulus(extent: Extent, force: Force, emission: Emission, cells: int | None) -> Region:
-    ring = _clear_of_the_centre(extent.inner + force.reach, extent.radius - force.reach, needed=emission.rate == 0)
+def _round(extent: Extent, force: Force, emission: Emission, cells: int | None) -> Region:
+    """An annulus or a dish. Only closed walls of an annulus are scaled by a far density."""
+    width = extent.radius - extent.inner
+    edge = max(force.reach, 0.0)
+    has_ring = extent.inner > 0 and emission.rate == 0
     cells = cells or (200 if emission.uniform else 64)
     return Region(
         kind=POLAR,
-        width=extent.radius - extent.inner,
+        width=width,
+        area=extent.area,
         depth=force.depth,
         period=0j,
-        ring=ring,
+        ring=_ring(extent.inner + edge, extent.radius - edge) if has_ring else Ring(extent.radius, extent.radius),
         columns=Axis.across(max(extent.inner - force.depth, 0), extent.radius + force.depth, cells),
         rows=Axis.across(0.0, 2 * np.pi, 1 if emission.uniform else cells),
         headings=64 if emission.uniform else 16,
-        # Uneven data must also spread round the annulus, unless the walls absorb them first.
-        diffusion_time=_time_across(extent, force) * (1 if emission.uniform else 1.5),
+        # Uneven data must also spread round it, unless the walls absorb them first.
+        diffusion_time=_time_across(width, extent, force) * (1 if emission.uniform else 1.5),
     )
 
 
-def _box(extent: Extent, force: Force, box: float | None, cells: int) -> Region:
-    problem = extent.problem
-    radius = extent.radius + force.reach
-    side = max(16.0, 8 * radius) if box is None else problem.length(positive("box", box))
-    if side < ROOM * radius:
-        raise InputError(
-            f"box = {box:g} is too small for the {problem.shape.kind}, which would meet its own images: "
-            f"it must be at least {(ROOM + 0.01) * radius * problem.original.persistence_length:.3g}"
-        )
-    axis = Axis.across(-side / 2, side / 2, cells)
+def _container(extent: Extent, force: Force, cells: int) -> Region:
+    columns, rows = _axes(2 * (extent.half + force.depth * (1 + 1j)), cells)
     return Region(
         kind=BOX,
-        width=side,
+        width=2 * extent.area / extent.lengths[0],
+        area=extent.area,
         depth=force.depth,
-        period=complex(side, side),
-        ring=_clear_of_the_centre(radius, side / 2, needed=True),
-        columns=axis,
-        rows=axis,
+        period=0j,
+        ring=Ring(extent.radius, extent.radius),
+        columns=columns,
+        rows=rows,
         headings=16,
-        diffusion_time=(side / (2 * np.pi)) ** 2 / problem.diffusivity,
-        image_gap=side / 2 - extent.radius - force.reach,
+        diffusion_time=_time_across(2 * extent.radius, extent, force) * _delay(extent.area, extent.lengths[1:].sum()),
     )
 
 
-def _time_across(extent: Extent, force: Force) -> float:
-    distance = extent.radius - extent.inner + 2 * force.depth + TWO_EXTRAPOLATION_LENGTHS
-    return distance**2 / (np.pi**2 * extent.problem.diffusivity)
+def _periodic_box(extent: Extent, force: Force, box: float | Sequence[float] | None, cells: int) -> Region:
+    problem = extent.problem
+    edge = max(force.reach, 0.0)
+    radius = extent.radius + edge
+    period = max(16.0, 8 * radius) * (1 + 1j) if box is None else problem.length(_sides(box))
+    least = ROOM * (extent.half + edge * (1 + 1j))
+    if problem.shape.walls > 1:
+        refuse_meeting_images(extent, period)
+    elif period.real < least.real or period.imag < least.imag:
+        least = problem.user_length(least * 1.005)
+        raise InputError(
+            f"box = {box} is too small for the {problem.shape.kind}, which would meet its own images: "
+            f"it must be at least {least.real:.3g} × {least.imag:.3g}"
+        )
+
+    width = min(period.real, period.imag)
+    area = period.real * period.imag + extent.area
+    columns, rows = _axes(period, cells)
+    across = (max(period.real, period.imag) / (2 * np.pi)) ** 2 / problem.diffusivity
+    return Region(
+        kind=BOX,
+        width=width,
+        area=area,
+        depth=force.depth,
+        period=period,
+        ring=_ring(radius, width / 2) if width >= ROOM * radius else Ring(width / 2, width / 2),
+        columns=columns,
+        rows=rows,
+        headings=16,
+        diffusion_time=across * (_delay(area, extent.lengths.sum()) if problem.shape.walls > 1 else 1),
+    )
 
 
-def _clear_of_the_centre(start: float, end: float, needed: bool) -> Ring:
+def _sides(box: float | Sequence[float]) -> complex:
+    if np.shape(np.array(box, object)) not in ((), (2,)):
+        raise InputError(f"box must be one number for a square, or two as [Lx, Ly], not {box!r}")
+    x, y = np.broadcast_to(np.array(box, object), 2)
+    return complex(positive("box", x), positive("box", y))
+
+
+def _axes(sides: complex, cells: int) -> tuple[Axis, Axis]:
+    """So many cells along the longer side, and nearly square."""
+    longer = max(sides.real, sides.imag)
+    x, y = (Axis.across(-side / 2, side / 2, max(4, round(cells * side / longer))) for side in (sides.real, sides.imag))
+    return x, y
+
+
+def _time_across(distance: float, extent: Extent, force: Force) -> float:
+    return (distance + 2 * force.depth + TWO_EXTRAPOLATION_LENGTHS) ** 2 / (np.pi**2 * extent.problem.diffusivity)
+
+
+def _delay(area: float, rim: float) -> float:
+    """By which bodies slow diffusion down, as they hold particles and lengthen their paths."""
+    return 1 + min(TWO_EXTRAPOLATION_LENGTHS * rim / area, 3)
+
+
+def _ring(start: float, end: float) -> Ring:
+    """Clear of the centre."""
     start = max(start, min(1.0, end / 2))
-    if start >= SMALLEST_RING:
-        return Ring(start, end)
-    if needed:
+    if start < SMALLEST_RING:
         raise InputError("box or radii must span a third of the persistence length for ρ∞ to be measured")
-    return Ring(end, end)
+    return Ring(start, end)

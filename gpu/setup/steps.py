@@ -7,14 +7,18 @@ import numpy as np
 
 from reference.problem.errors import InputError, positive, warn
 from reference.problem.units import Scaled
+from reference.problem.walls import Inflow
 
+from ..kernels.layout import FORCE, NOISE_REACH, Motion, motion_of
 from .extent import Extent
-from .forces import STABLE, Force
+from .forces import Force
 from .options import SCHEMES, Options
 from .region import Region
 
 EULER_RATIO = 10  # of the free step to the step at walls, as in appendix A
+STABLE, RELAXED = 1.5, 0.5  # step × stiffness: the most where few particles get, and where they sit
 WARMUP = 8  # decay times of the slowest mode
+MOST_QUANTA = 2**30  # in a tick
 
 
 class Steps(NamedTuple):
@@ -22,12 +26,7 @@ class Steps(NamedTuple):
     shortest: float
     free: float
     scale: float  # the shortest time in which a particle turns, or crosses the fluid
-
-    @property
-    def stride(self) -> int:
-        """Free steps between two counts of the particles."""
-        between = (0.1 if self.scheme == "euler" else 0.5) * self.scale
-        return int(np.clip(between / self.free + 1e-9, 1, 1000))
+    stride: int  # free steps between two counts of the particles
 
 
 def steps_of(extent: Extent, force: Force, region: Region, options: Options) -> Steps:
@@ -42,9 +41,9 @@ def steps_of(extent: Extent, force: Force, region: Region, options: Options) -> 
 
     if step is None:
         step = min(_default_step(extent, force, scale, euler), free or np.inf)
-    elif step * force.stiffness > 1:
+    elif step * force.stiffness > (1 if euler else STABLE * (1 + 1e-9)):
         free = free or (EULER_RATIO * step if euler else None)
-        step = STABLE / force.stiffness
+        step = RELAXED / force.stiffness
         warn(
             f"step is too long for so stiff a wall, and is subdivided there into steps of {problem.user_time(step):.3g}"
         )
@@ -55,16 +54,66 @@ def steps_of(extent: Extent, force: Force, region: Region, options: Options) -> 
         raise InputError("free_step must be at least as long as step, and at most a million times as long")
     if free > 10:
         raise InputError("step and free_step must be under 10/rotational_diffusion: headings turn in about 1/Dr")
-    return Steps(scheme, step, free, scale)
+    if force.stiffness and not euler:  # all its steps in the force must be equal
+        step = free / _times_into(step, free)
+
+    # In a small closed container, particles wait at the wall until they turn.
+    waits = problem.shape.is_container and not isinstance(problem.original.wall, Inflow)
+    between_counts = (0.1 if euler else 0.5) * (math.sqrt(scale) if waits else scale)
+    return Steps(scheme, step, free, scale, stride=int(np.clip(between_counts / free + 1e-9, 1, 1000)))
+
+
+def _times_into(step: float, free: float) -> int:
+    return math.ceil(free / step * (1 - 1e-9))
 
 
 def _default_step(extent: Extent, force: Force, scale: float, euler: bool) -> float:
     if force.stiffness == 0:  # these keep the bias in the bound number under 0.1%
-        return (4e-4 if euler else 3e-3) * min(scale, extent.radius)
-    # Thermal noise samples the force's slope, where swimming only finds its balance.
-    share = max(0.1, STABLE / math.sqrt(1 + extent.problem.thermal * force.stiffness))
-    step = min(share / force.stiffness, 0.02 * scale)
-    return min(step / 2, 5e-4) if euler else step
+        return (4e-4 if euler else 3e-3) * min(scale, extent.radii.min())
+    if euler:
+        share = max(0.1, RELAXED / math.sqrt(1 + extent.problem.thermal * force.stiffness))
+        return min(share / force.stiffness / 2, 0.01 * scale, 5e-4)
+    # The force lags by half a step, which is an error of first order. Elsewhere the step need only be stable.
+    radius = extent.radii.min()
+    lag = 2e-3 * min(scale, 2 * radius, radius**2 / (extent.problem.thermal + 1e-300))
+    return min(lag, RELAXED / force.easy_stiffness, STABLE / force.stiffness)
+
+
+def motion_for(wall: int, thermal: float, force: Force, steps: Steps) -> Motion:
+    euler = steps.scheme == "euler"
+    free_quanta = _times_into(steps.shortest, steps.free)
+    free_quanta <<= (MOST_QUANTA // (steps.stride * free_quanta)).bit_length() - 1
+    quantum = steps.free / free_quanta
+    flight = 1.000001 * (steps.free + NOISE_REACH * math.sqrt(2 * thermal * steps.free))
+    blur = math.sqrt(2 * thermal * steps.shortest) / 2 if wall == FORCE and not euler else 0
+    last_row = force.table.size - 1
+    return motion_of(
+        wall=wall,
+        euler=euler,
+        thermal=thermal,
+        quantum=quantum,
+        per_quantum=1 / quantum,
+        step=round(steps.shortest / quantum),
+        free_step=free_quanta,
+        tick=steps.stride * free_quanta,
+        flight=flight,
+        # A change of blocks costs as much as a few steps, and should win more.
+        roomy=flight + min(steps.stride // 10, 10) * steps.free,
+        turning=0.36 * steps.free,
+        approach=1.4 * steps.free**0.25,
+        # The shortest step misses the smallest hops off the wall, which overcounts bound particles as step^¾. Shifting
+        # the edge of the count cancels that term. Its factor is universal, and was measured on the flat wall.
+        grazing=0.15 * math.sqrt(steps.shortest),
+        blur=blur,
+        reach=force.reach,
+        # Noisy steps round off the kink where the force begins, which undercounts the particles within it as step^1.5.
+        # This shift cancels that term. Its factor is universal too, and was measured on the harmonic wall.
+        edge=force.reach + 0.0383 * blur * steps.shortest * force.onset,
+        force_start=force.start,
+        per_force=last_row / (force.reach - force.start),
+        forces=last_row,
+        ratchet=bool(force.table["w"].any()),
+    )
 
 
 class Clock(NamedTuple):
@@ -85,7 +134,9 @@ def clock_of(problem: Scaled, steps: Steps, relaxation: float, options: Options)
     if warmup is None:
         warmup = WARMUP * relaxation
     if time is None:
-        time = max(1000.0, WARMUP * relaxation)
+        # A small container's steps are short, and its particles come by each place all the more often.
+        share = min(1.0, 4 * steps.scale) if problem.shape.is_container else 1.0
+        time = max(1000 * share, WARMUP * relaxation)
     if (warmup + time) / tick > 2**53:
         raise InputError("warmup and time need more steps than can be counted: shorten them, or lengthen step")
 

@@ -27,6 +27,7 @@ def _bean(t):
 
 EGG = _egg(even_angles(128))
 BEAN = _bean(even_angles(256))
+CROWDED_DISH = (Ellipse(4, 3, inside=True), Ellipse(1, 0.6, centre=(2.2, 0.8), angle=1), Circle(0.7, centre=(-1, -1.8)))
 
 
 def star(radius, points=200, **place):
@@ -54,6 +55,10 @@ def cos2_ellipse(a, b):
 @cache
 def hard_solution(shape, thermal=0.0, tolerance=None):
     return solve(Problem(shape, Hard(), translational_diffusion=thermal), tolerance)
+
+
+def two_circles(gap):
+    return hard_solution((Circle(1, centre=(-1 - gap / 2, 0)), Circle(1, centre=(1 + gap / 2, 0))), 0.1)
 
 
 def force_from_dipole(result):

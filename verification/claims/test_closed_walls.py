@@ -71,12 +71,12 @@ def test_simulation_of_the_wall_pressure(claim):
         dots(ax, f"{wall.kind}\nDt = {thermal}", scaled(sampled.pressure[0], 1 / problem.diffusivity), color="k")
         return sampled
 
-    athermal = run(20, Hard(), thermal=0, time=250)
+    athermal = run(20, Hard(), thermal=0, time=600)
     claim.agree("bound number", athermal.wall_count, solve(athermal.problem).wall_count, ceiling=0.008)
     thermal = run(21, Hard(), thermal=0.9, time=450)
     claim.control("D without Dt", agrees(thermal.pressure[0], athermal.problem.diffusivity))
-    run(22, Harmonic(30), thermal=0.4, time=75)
-    run(23, Soft(exponent=12), thermal=0, time=45)
+    run(22, Harmonic(30), thermal=0.4, time=160)
+    run(23, Soft(exponent=12), thermal=0, time=120)
     ax.set(ylabel="P / (ρ∞ D)")
 
 

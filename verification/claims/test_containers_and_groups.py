@@ -7,26 +7,21 @@ from reference import Circle, Ellipse, Estimate, approximate
 from reference.arrays import cross
 from verification.suite.evidence import BEYOND, power_law, show
 
-from .common import hard_solution, paper
+from .common import CROWDED_DISH, hard_solution, paper, two_circles
 from .drawing import density_map, grid, plain_ticks
-
-
-def two_circles(gap):
-    return hard_solution((Circle(1, centre=(-1 - gap / 2, 0)), Circle(1, centre=(1 + gap / 2, 0))), 0.1)
 
 
 @paper("several", BEYOND, "The paper treats no container.", equation=r"\sum_i\mathbf{F}_i=0")
 def test_forces_in_a_container_sum_to_zero(claim):
     """Each wall's force is summed from its own pressure. Those on a dish and on the bodies in it cancel, though their
     torques need not. A circle near the rim is pushed back toward the middle."""
-    shapes = (Ellipse(4, 3, inside=True), Ellipse(1, 0.6, centre=(2.2, 0.8), angle=1), Circle(0.7, centre=(-1, -1.8)))
-    dish = hard_solution(shapes, 0.1)
+    dish = hard_solution(CROWDED_DISH, 0.1)
     forces = dish.force.value @ [1, 1j]
     claim.record(f"forces of {', '.join(f'{force:.5f}' for force in abs(forces))} sum to {abs(forces.sum()):.0e}")
     assert abs(forces.sum()) < 1e-6 * abs(forces).max()
     claim.control("leaving out one body", abs(forces[:2].sum()) < 1e-2 * abs(forces).max())
 
-    centres = np.array([shape.origin for shape in shapes])
+    centres = np.array([shape.origin for shape in CROWDED_DISH])
     torque = Estimate(
         np.sum(dish.torque.value + cross(centres, forces)),
         dish.torque.error.sum() + abs(centres) @ np.hypot(*dish.force.error.T),

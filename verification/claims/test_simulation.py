@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from gpu.kernels.cpu.compiler import separate
 from gpu.kernels.cpu.random import Noise
 from gpu.kernels.cpu.swimming import swim
 from gpu.kernels.layout import COUNT
@@ -212,11 +213,15 @@ def test_simulation_of_the_step_circle(claim):
     ax.set(xlabel="α", ylabel="$J_n / v_0$, for R = ℓ")
 
 
+compiled_swim = separate(swim)
+
+
 def miss_in_mean_displacement(h, euler):
     normals, weights = np.polynomial.hermite_e.hermegauss(20)
 
     def ahead(turn, bridge):
-        return swim(np.float32(0), np.float32(h), Noise(*np.float32([turn, bridge, 0, 0])), euler).dx
+        noise = Noise(np.float32(turn), np.float32(bridge), np.complex64(0))
+        return compiled_swim(np.float32(0), np.float32(h), noise, euler).move.real
 
     average = weights @ np.vectorize(ahead)(normals, normals[:, None]) @ weights / (2 * np.pi)
     return abs(average / (1 - np.exp(-h)) - 1)

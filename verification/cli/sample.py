@@ -55,5 +55,7 @@ def sample(
         )
     if scheduler:  # each worker chose for itself
         tell(f"device: {result.device}")
+    if result.force is not None and result.settings.box and (problem.shape.walls > 1 or result.dipole is None):
+        tell("note: these forces and torques are those in the periodic box, with the images' effect")
     output.print_result(result, points, as_json, settings=dataclasses.asdict(result.settings))
     output.write_files(result, points, path, plot)

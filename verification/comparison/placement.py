@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reference import InputError, Problem
+from reference.problem.groups import Group
 
 from .readers.snapshot import Box, Snapshot
 from .regions import Regions
@@ -18,11 +19,15 @@ class Placement(NamedTuple):
     notes: list[str]
 
 
-def place(problem: Problem, first: Snapshot, box: float | None) -> Placement:
+def place(problem: Problem, first: Snapshot, box: float | list[float] | None) -> Placement:
     """`box` is the side of the periodic box, according to the case."""
     shape = problem.shape
     if shape.is_flat and shape.walls == 1:
         raise InputError("a plane has no finite steady state to simulate: compare with a wide channel")
+    if shape.is_container or isinstance(shape, Group):
+        raise InputError("`compare` cannot take containers or several shapes; `solve` and `sample` can")
+    if isinstance(box, list):
+        raise InputError("box must be one number: only a square box can be compared")
     notes = []
     side = None if shape.walls == 2 else _side(first.box, box)
     if side and box and abs(box / side - 1) > SAME:

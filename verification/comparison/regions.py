@@ -7,7 +7,7 @@ import numpy as np
 from gpu.kernels.cpu.device import feet
 from gpu.setup.model import Model
 from gpu.setup.options import Options
-from reference import Estimate, Problem
+from reference import Estimate, InputError, Problem
 from reference.arrays import Complexes, Floats, Integers
 
 GROUPS = 64  # of particles, which are independent
@@ -41,14 +41,16 @@ class Regions:
         self.box = box
         self.model = model = Model(problem, Options(box=box))
         reach = model.force.reach
-        free = model.region.image_gap if box else model.region.width / 2 - reach  # from the reach to the last edge
+        free = model.region.width / 2 - reach - (model.extent.radius if box else 0)  # from the reach to the last edge
+        if box and not model.region.ring.width:
+            raise InputError(f"box = {box:g} is too small for bands round the {problem.shape.kind}")
         scale = min(1.0, free / 2)
         skin = 0.0 if model.force.stiffness else SKIN * scale
         inner_edges = scale * BAND_EDGES[scale * BAND_EDGES < 0.8 * free]
         edges = reach + np.array([skin, *inner_edges, free])
         self.edges = model.problem.user_length(edges)
         self.deepest = model.problem.user_length(1.5 * model.region.depth + 0.02 * min(scale, model.extent.radius))
-        self._tables = model.tables_out_to(edges[-1])
+        self._tables = model.tables_out_to(1.01 * edges[-1])
 
         self.walls = problem.shape.walls
         self.bands = edges.size

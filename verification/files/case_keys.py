@@ -49,7 +49,7 @@ class Particles(Keys):
 
 
 class Sampler(Keys):
-    box: Number | None = None
+    box: Number | Pair | None = None
     particles: Whole | None = None
     warmup: Number | None = None
     time: Number | None = None

@@ -35,8 +35,10 @@ def window(result: Result) -> Window:
     middle = middle_of(z)
     radius = abs(z - middle).max()
     if settings and settings.box:
-        side = settings.box
-    elif shape.has_far_field:
+        sides = np.broadcast_to(settings.box, 2)
+        x, y = (side * (midpoints(max(4, round(share.size * side / sides.max()))) - 0.5) for side in sides)
+        return Window(middle.real + x, middle.imag + y, t)
+    if shape.has_far_field:
         side = (5 if shape.walls == 1 else 3) * radius + 2 * result.problem.persistence_length
     else:
         side = (2.1 if shape.is_container else 2) * radius

@@ -7,7 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
 from matplotlib.figure import Figure
 
-from reference import InputError
+from reference import Estimate, InputError
+from reference.arrays import Floats
+from reference.problem.shapes import Shape
 
 from ..files.writing import check_writable, writing
 
@@ -23,6 +25,19 @@ def panels(count: int = 1, columns: int = 3) -> tuple[Figure, list[Axes]]:
     for ax in axes:
         ax.set_prop_cycle(color=COLOURS)
     return figure, axes
+
+
+def draw_band(ax: Axes, x: Floats, estimate: Estimate, unit: float = 1.0, label: str | None = None) -> None:
+    value = estimate.value / unit
+    error = estimate.error / unit
+    [line] = ax.plot(x, value, label=label)
+    ax.fill_between(x, value - error, value + error, color=line.get_color(), alpha=0.3, linewidth=0)
+
+
+def name_of_wall(shape: Shape, wall: int) -> str:
+    if not shape.is_separable:
+        return f"shape {wall}"
+    return (("left wall", "right wall") if shape.is_flat else ("inner wall", "outer wall"))[wall]
 
 
 def check_picture(path: Path) -> None:

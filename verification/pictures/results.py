@@ -11,24 +11,21 @@ from reference import AccuracyWarning, Channel, Estimate, Result
 from reference.arrays import Floats, even_angles
 
 from ..files.window import window
-from .figures import panels
+from .figures import draw_band, name_of_wall, panels
+from .layer import draw_layer
 from .maps import draw_map, draw_streamlines
 
 MOST_IN_A_LEGEND = 10
 POINTS_ACROSS = 1000  # a closed channel, whose layers are thin
 
 
-def draw_band(ax: Axes, x: Floats, estimate: Estimate, unit: float = 1.0, label: str | None = None) -> None:
-    value = estimate.value / unit
-    error = estimate.error / unit
-    [line] = ax.plot(x, value, label=label)
-    ax.fill_between(x, value - error, value + error, color=line.get_color(), alpha=0.3, linewidth=0)
-
-
 def result_figure(result: Result) -> Figure:
-    """The density with streamlines and the body, and a profile along the wall; for a channel, profiles across it."""
+    """The density with streamlines and the body, and a profile along the wall; for a channel, profiles across it.
+
+    A sampled result has a third panel, for the layer beside the walls.
+    """
     problem = result.problem
-    figure, (left, right) = panels(2)
+    figure, (left, right, *for_the_layer) = panels(3 if result.method == "sampled" else 2)
     x, y, t = window(result)
     with warnings.catch_warnings(action="ignore", category=AccuracyWarning):  # a picture needs few digits
         if isinstance(problem.shape, Channel):
@@ -37,6 +34,8 @@ def result_figure(result: Result) -> Figure:
             draw_map(left, problem, x, y, result.density, "density ρ")
             draw_streamlines(left, problem, x, y, significant_current(result, x, y))
             _draw_along(right, result, t)
+        for ax in for_the_layer:
+            draw_layer(ax, result)
     figure.suptitle(f"{problem.shape.kind.capitalize()}, {problem.wall.kind} wall: {result.method}")
     return figure
 
@@ -76,18 +75,18 @@ def _is_exact_and_closed(result: Result) -> bool:
 
 
 def _draw_along(ax: Axes, result: Result, t: Floats) -> None:
-    """The flux; or the pressure, where the exact solution has no flux."""
+    """The flux; or the pressure, where there is no flux."""
     problem = result.problem
     shape = problem.shape
     profile, unit, label = result.wall_flux, problem.speed, "normal flux $J_n / v_0$"
-    if _is_exact_and_closed(result) and (problem.translational_diffusion or shape.is_separable):
+    binds_none = problem.wall.kind == "hard" and problem.translational_diffusion
+    if binds_none or (_is_exact_and_closed(result) and (problem.translational_diffusion or shape.is_separable)):
         profile, unit, label = result.wall_pressure, problem.diffusivity, "pressure / D"
         ax.axhline(0, color="0.6", linewidth=0.5)  # so that a uniform one is not magnified
 
     along = t / problem.persistence_length if shape.is_flat else t
     for wall in range(shape.walls):
-        name = ("inner wall", "outer wall")[wall] if shape.is_separable else f"shape {wall}"
-        draw_band(ax, along, profile(t, wall), unit, name)
+        draw_band(ax, along, profile(t, wall), unit, name_of_wall(shape, wall))
     ax.set(xlabel="y / ℓ" if shape.is_flat else "t along the wall", ylabel=label)
     if 1 < shape.walls <= MOST_IN_A_LEGEND:
         ax.legend()

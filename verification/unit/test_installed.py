@@ -58,7 +58,7 @@ def test_the_kernels_cache_follows_every_file_and_survives_damage(tmp_path):
     assert distance() == "0.25 cached"
 
     inlined = root / "gpu" / "kernels" / "cpu" / "geometry.py"
-    inlined.write_text(inlined.read_text("utf-8").replace("return Foot(best", "return Foot(2 * best"), "utf-8")
+    inlined.write_text(inlined.read_text("utf-8").replace("return Foot(d,", "return Foot(2 * d,"), "utf-8")
     assert distance() == "0.5 compiled"
 
     for path in cache.rglob("*.nb?"):

@@ -5,38 +5,38 @@ from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numpy as np
+from llvmlite import ir
 from numba import njit, types
 from numba.core.caching import FunctionCache
-from numba.extending import intrinsic
+from numba.extending import intrinsic, register_jitable
 
 from ...release import FINGERPRINT
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-# Casts for indices. To a type checker both give plain integers.
+# Casts. To a type checker they give plain numbers.
+f32 = cast(Callable[[object], float], np.float32)
+i32 = cast(Callable[[object], int], np.int32)
 unsigned = cast(Callable[[object], int], np.uint64)
 signed = cast(Callable[[object], int], np.int64)
 
 
-def _compile(function: Function, *, forceinline: bool, fused: bool = True) -> Function:
-    """Without any one of these options the loops silently run several times slower. Nothing allocates, hence no NRT."""
-    options: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False}
-    fastmath = {"contract"} if fused else False
-    return cast(Function, njit(forceinline=forceinline, fastmath=fastmath, **options)(function))
+# Without any one of these options the loops silently run several times slower. Nothing allocates, hence no NRT.
+# There is no `fastmath`. A particle must get the same bits in any lane, so in a loop's vector body and in its tail.
+OPTIONS: dict[str, Any] = {"error_model": "numpy", "nogil": True, "_nrt": False, "no_cfunc_wrapper": True}
 
 
 def inline(function: Function) -> Function:
-    """Calls to it cost nothing, and nor do the named tuples that it takes and returns."""
-    return _compile(function, forceinline=True)
+    """Calls to it cost nothing, and nor do the named tuples that it takes and returns.
 
-
-def unfused(function: Function) -> Function:
-    """Inlined, but rounded after every operation, so that it gives the same bits wherever it is called."""
-    return _compile(function, forceinline=True, fused=False)
+    It is compiled only as a part of its callers. A way in from Python for each would double the time to compile.
+    """
+    return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
 
 
 def separate(function: Function) -> Function:
-    return _compile(function, forceinline=False)
+    """Python can call it too."""
+    return cast(Function, njit(**OPTIONS)(function))
 
 
 def cached(function: Function) -> Function:
@@ -78,6 +78,16 @@ def _count_trailing_zeros(context: Any, builder: Any, signature: Any, arguments:
     return builder.cttz(arguments[0], context.get_constant(types.boolean, False))
 
 
+def _count_leading_zeros(context: Any, builder: Any, signature: Any, arguments: Any) -> object:
+    return builder.ctlz(arguments[0], context.get_constant(types.boolean, False))
+
+
+def _multiply_and_add(context: Any, builder: Any, signature: Any, arguments: Any) -> object:
+    single = arguments[0].type
+    function = builder.module.declare_intrinsic("llvm.fmuladd", [single], ir.FunctionType(single, [single] * 3))
+    return builder.call(function, arguments)
+
+
 def _prefer_512_bits(context: Any, builder: Any, signature: Any, arguments: Any) -> object:
     set.add(builder.function.attributes, '"prefer-vector-width"="512"')  # llvmlite's own `add` does not know it
     return context.get_dummy_value()
@@ -86,5 +96,9 @@ def _prefer_512_bits(context: Any, builder: Any, signature: Any, arguments: Any)
 bits_of = _instruction(types.int32(types.float32), _bitcast)
 float_from = _instruction(types.float32(types.int32), _bitcast)
 trailing_zeros = _instruction(types.uint64(types.uint64), _count_trailing_zeros)
+leading_zeros = _instruction(types.uint64(types.uint64), _count_leading_zeros)
+# a × b + c in float32, as one instruction wherever the processor has it.
+_OF_THREE_SINGLES = types.float32(types.float32, types.float32, types.float32)
+fma: Callable[..., Any] = intrinsic(lambda typing_context, a, b, c: (_OF_THREE_SINGLES, _multiply_and_add))
 # Lets the calling function use 512-bit vectors, which LLVM otherwise avoids on Intel processors.
 allow_widest_vectors = _instruction(types.none(types.boolean), _prefer_512_bits)

@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference.arrays import Complexes, Floats
+from reference.arrays import Complexes, Floats, Integers
 
 from ..layout import State, Tables
-from .advance import advance_particles
+from .advance import Blocks, advance_groups
 from .block import LANES, empty_block
 from .compiler import cached
-from .geometry import locate
+from .geometry import locate, t_of
+
+PARTICLES_IN_A_TASK = 2 * LANES  # at least, where every thread can have so many: the lanes empty at each task's end
 
 
 class Cpu:
-    """Advances a state on threads, a group at a time."""
+    """Advances a state on threads, a few groups at a time."""
 
     name = "cpu"
     seconds = 0.5
@@ -24,16 +26,17 @@ class Cpu:
         self.tables = tables
         self.state = state
         self.threads = threads
+        groups = len(state.tallies)
+        tasks = min(groups, threads * max(1, min(state.status.size // (threads * PARTICLES_IN_A_TASK), 4)))
+        self.edges = (np.arange(tasks + 1) * groups // tasks).tolist()
 
     def advance(self, start: int, stop: int) -> None:
-        def advance_group(group: int) -> None:
-            block = empty_block()
-            low, high = self.state.bounds[group : group + 2].tolist()
-            for first in range(low, high, LANES):
-                advance_particles(self.tables, self.state, block, group, first, min(LANES, high - first), start, stop)
+        def run_task(group: int, end: int) -> None:
+            blocks = Blocks(empty_block(), empty_block(), np.zeros(2, np.int64))
+            advance_groups(self.tables, self.state, blocks, group, end, start, stop)
 
         with ThreadPoolExecutor(self.threads) as pool:
-            list(pool.map(advance_group, range(len(self.state.tallies))))
+            list(pool.map(run_task, self.edges[:-1], self.edges[1:]))
 
     def fetch(self) -> State:
         return self.state
@@ -45,11 +48,12 @@ class Feet(NamedTuple):
     d: Floats
     n: Complexes
     t: Floats
+    arc: Integers
 
 
 def feet(tables: Tables, z: Complexes) -> Feet:
     """As the kernel sees them."""
-    found = Feet(np.empty(z.size), np.empty(z.size, complex), np.empty(z.size))
+    found = Feet(np.empty(z.size), np.empty(z.size, complex), np.empty(z.size), np.empty(z.size, int))
     locate_all(tables, np.ascontiguousarray(z, complex).ravel(), found)
     return Feet._make(array.reshape(z.shape) for array in found)
 
@@ -57,4 +61,6 @@ def feet(tables: Tables, z: Complexes) -> Feet:
 @cached
 def locate_all(tables: Tables, z: Complexes, found: Feet) -> None:
     for i in range(z.size):
-        found.d[i], found.n[i], found.t[i], _ = locate(tables, z[i])
+        foot = locate(tables, z[i])
+        found.d[i], found.n[i], found.arc[i], _, _ = foot
+        found.t[i] = t_of(tables, foot, 0.0)

@@ -1,11 +1,11 @@
-"""Where a point is: in the periodic box, and beside the nearest wall."""
+"""Where a point is: in the periodic box, and beside the walls."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..layout import SLAB, Parameters, Tables
-from .compiler import inline, signed, unfused, unsigned
+from ..layout import LONGEST_WALK, Parameters, Tables
+from .compiler import inline, signed, unsigned
 from .elementary import clamp, cross, dot, length, times
 
 FAR = 1e30
@@ -16,8 +16,23 @@ class Foot(NamedTuple):
 
     d: float  # the signed distance to it; beyond the search grid, a lower bound
     n: complex  # the normal
-    t: float  # in turns
     arc: int  # −1 beyond the search grid
+    behind: float  # how far the point is from the normal at the arc's start
+    ahead: float  # and from that at its end
+
+
+class Candidates(NamedTuple):
+    """A stretch of the table of that name. The arcs of one side follow each other in it."""
+
+    first: int
+    stop: int
+
+
+class Neighbours(NamedTuple):
+    """The sides after the nearest, as far as the search grid lists them."""
+
+    second: Foot
+    third: float  # the distance to it
 
 
 @inline
@@ -28,72 +43,110 @@ def wrap(p: Parameters, z: complex) -> complex:
 
 
 @inline
-def to_images(p: Parameters, z: complex) -> float:
-    """At most the distance to the reach of any body but the one in this box."""
-    z = wrap(p, z)
-    return p.image_gap + 0.5 * p.box_x - max(abs(z.real), abs(z.imag)) if p.box_x else FAR
-
-
-@inline
 def locate(tables: Tables, z: complex) -> Foot:
     p = tables.parameters[0]
-    if p.region == SLAB:
-        return nearer_side(tables, z.real)
     z = wrap(p, z)
-    beyond = complex(max(abs(z.real) - p.half_x, 0.0), max(abs(z.imag) - p.half_y, 0.0))
+    beyond = beyond_the_grid(p, z)
     if not p.enclosed and beyond.real + beyond.imag > 0:
-        return Foot(p.margin + length(beyond), 0j, 0.0, signed(-1))
-    return nearest_arc(tables, search_cell(p, z), z)
+        return Foot(p.margin + length(beyond), 0j, signed(-1), 0.0, 0.0)
+    candidates = candidates_for(tables, z)
+    nearest = Foot(FAR, 0j, signed(-1), 0.0, 0.0)
+    while candidates.first < candidates.stop:
+        foot, candidates = foot_on_next_side(tables, candidates, z)
+        if foot.d < nearest.d:
+            nearest = foot
+    if not p.enclosed and nearest.d > p.margin:  # an image that is not listed may be nearer
+        return Foot(p.margin, 0j, signed(-1), 0.0, 0.0)
+    return nearest
 
 
 @inline
-def nearer_side(tables: Tables, x: float) -> Foot:
-    """Of a channel. The search would find the same, at twice the cost."""
-    to_right = tables.arcs[1].a.real - x
-    if abs(x) <= abs(to_right):
-        return Foot(x, 1 + 0j, 0.0, signed(0))
-    return Foot(to_right, -1 + 0j, 0.0, signed(1))
+def beyond_the_grid(p: Parameters, z: complex) -> complex:
+    return complex(max(abs(z.real - p.middle_x) - p.half_x, 0.0), max(abs(z.imag) - p.half_y, 0.0))
 
 
 @inline
-def search_cell(p: Parameters, z: complex) -> int:
-    column = clamp((z.real + p.half_x) * p.per_grid_x, 0.0, p.grid - 1.0)
+def candidates_for(tables: Tables, z: complex) -> Candidates:
+    """Of a point in the box. After the grid's own cells comes one that stands for all beyond it."""
+    p = tables.parameters[0]
+    column = clamp((z.real - p.middle_x + p.half_x) * p.per_grid_x, 0.0, p.grid - 1.0)
     row = clamp((z.imag + p.half_y) * p.per_grid_y, 0.0, p.grid - 1.0)
-    return unsigned(int(row) * p.grid + int(column))
+    beyond = beyond_the_grid(p, z)
+    cell = unsigned(p.grid * p.grid if beyond.real + beyond.imag > 0 else int(row) * p.grid + int(column))
+    return Candidates(signed(tables.first[cell]), signed(tables.first[cell + unsigned(1)]))
 
 
 @inline
-def nearest_arc(tables: Tables, cell: int, z: complex) -> Foot:
-    """Among those in the fan of whose normals the point lies."""
-    best = FAR
-    normal = 1 + 0j
-    norm = 1.0
-    behind = 0.0
-    span = 1.0
-    found = 0
-    for k in range(tables.first[cell], tables.first[cell + unsigned(1)]):
+def foot_on_next_side(tables: Tables, candidates: Candidates, z: complex) -> tuple[Foot, Candidates]:
+    """On the nearest of its arcs. Also returns the other candidates."""
+    k, stop = candidates
+    side = tables.arcs[unsigned(tables.candidates[unsigned(k)])].side
+    best = Foot(FAR, 0j, signed(-1), 0.0, 0.0)
+    while k < stop:
         index = tables.candidates[unsigned(k)]
+        if tables.arcs[unsigned(index)].side != side:
+            break
+        k += 1
+        foot = foot_on(tables, signed(index), z)
+        if abs(foot.d) < abs(best.d):
+            best = foot
+    return best, Candidates(k, stop)
+
+
+@inline
+def foot_on(tables: Tables, index: int, z: complex) -> Foot:
+    """One arc. It is FAR, unless the point lies in the fan of its normals."""
+    arc = tables.arcs[unsigned(index)]
+    # Neighbours share their end's very numbers, so they agree on which side of it the point lies.
+    q = z - arc.a
+    behind = dot(q, arc.ta)
+    ahead = -dot(z - arc.b, arc.tb)
+    if min(behind, ahead) < 0:
+        return Foot(FAR, 0j, index, behind, ahead)
+    # This form of the distance to a circle holds for straight lines and corners too.
+    normal_at_start = complex(arc.ta.imag, -arc.ta.real)
+    radial = normal_at_start + times(arc.curvature, q)
+    radius = length(radial)
+    d = (2 * cross(q, arc.ta) + arc.curvature * dot(q, q)) / (1 + radius)
+    return Foot(d, times(1 / radius, radial) if radius > 0 else normal_at_start, index, behind, ahead)
+
+
+@inline
+def locate_from(tables: Tables, index: int, z: complex) -> Foot:
+    """By a walk along the wall from that arc, if it leads to one that is sure to be the nearest.
+
+    Among many bodies the search grid is seldom in the cache, and a walk saves a fifth of the run.
+    """
+    p = tables.parameters[0]
+    in_the_box = wrap(p, z)
+    for _ in range(LONGEST_WALK):
+        if not 0 <= index < tables.arcs.size:
+            break
+        foot = foot_on(tables, index, in_the_box)
         arc = tables.arcs[unsigned(index)]
-        q = z - arc.a
-        past_start = along(q, arc.ta)
-        past_end = along(z - arc.b, arc.tb)
-        if past_start >= 0 and past_end <= 0:
-            # This form of the distance to a circle holds for straight lines and corners too.
-            normal_at_start = complex(arc.ta.imag, -arc.ta.real)
-            radial = normal_at_start + times(arc.curvature, q)
-            radius = length(radial)
-            d = (2 * cross(q, arc.ta) + arc.curvature * dot(q, q)) / (1 + radius)
-            if abs(d) < abs(best):
-                best = d
-                normal, norm = (radial, radius) if radius > 0 else (normal_at_start, 1.0)
-                behind = past_start
-                span = past_start - past_end
-                found = index
-    arc = tables.arcs[unsigned(found)]  # the divisions wait until here, to be done once
-    return Foot(best, times(1 / norm, normal), arc.t + arc.dt * behind / (span + 1e-30), signed(found))
+        if arc.lowest <= foot.d <= arc.highest and (p.enclosed or foot.d <= p.margin):
+            return foot
+        index += 1 if foot.ahead < 0 else -1
+    return locate(tables, z)
 
 
-@unfused
-def along(offset: complex, tangent: complex) -> float:
-    """Never fused, so that neighbouring arcs agree on which side of their shared end a point lies."""
-    return offset.real * tangent.real + offset.imag * tangent.imag
+@inline
+def neighbours_of(tables: Tables, nearest: int, z: complex) -> Neighbours:
+    in_the_box = wrap(tables.parameters[0], z)
+    candidates = candidates_for(tables, in_the_box)
+    second = Foot(FAR, 0j, signed(-1), 0.0, 0.0)
+    third = FAR
+    while candidates.first < candidates.stop:
+        foot, candidates = foot_on_next_side(tables, candidates, in_the_box)
+        if foot.arc != nearest:
+            third = min(third, max(foot.d, second.d))
+            second = foot if foot.d < second.d else second
+    return Neighbours(second, third)
+
+
+@inline
+def t_of(tables: Tables, foot: Foot, along: float) -> float:
+    """In turns, of the place that is so much further along the wall."""
+    arc = tables.arcs[unsigned(max(foot.arc, 0))]
+    t = arc.t + arc.dt * (foot.behind + along) / (foot.behind + foot.ahead + 1e-30)
+    return t - np.floor(t)

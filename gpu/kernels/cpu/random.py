@@ -3,15 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32 as f32
-from numpy import int32 as i32
 from numpy import uint32 as u32
 
-from ..layout import Parameters
-from .compiler import inline
-from .elementary import Single, cos_sin, logarithm
+from ..layout import NOISE_REACH, Single
+from .compiler import f32, i32, inline
+from .elementary import Pair, cos_sin, logarithm, times
 
 Word = np.uint32
+HIGH, LOW = 0, 16  # the halves of one
 
 
 class Stream(NamedTuple):
@@ -26,8 +25,7 @@ class Noise(NamedTuple):
 
     turn: Single
     bridge: Single
-    kick_x: Single
-    kick_y: Single
+    kick: Pair
 
 
 @inline
@@ -57,24 +55,20 @@ def normal_radius(word: Word) -> Single:
 
 
 @inline
-def direction(word: Word) -> tuple[Single, Single]:
-    return cos_sin(f32(i32(word)) * f32(2.0**-31))
+def kick_radius(word: Word) -> Single:
+    return min(normal_radius(word), f32(NOISE_REACH))
 
 
 @inline
-def normals(stream: Stream) -> tuple[Single, Single, Stream]:
-    """Two independent ones, by Box and Muller's method."""
-    first, stream = next_word(stream)
-    second, stream = next_word(stream)
-    radius = normal_radius(first)
-    cos, sin = direction(second)
-    return radius * cos, radius * sin, stream
+def direction(word: Word, half: int) -> Pair:
+    """One of 2¹⁶, which gives a normal all its moments up to that order. Sharing a word saves 5% of a free step."""
+    cos, sin = cos_sin(f32(i32(i32(word << u32(half)) >> i32(16))) * f32(2.0**-15))
+    return complex(cos, sin)
 
 
 @inline
-def draw_noise(p: Parameters, stream: Stream) -> tuple[Noise, Stream]:
-    turn, bridge, stream = normals(stream)
-    kick_x = kick_y = f32(0)
-    if p.thermal > 0:
-        kick_x, kick_y, stream = normals(stream)
-    return Noise(turn, bridge, kick_x, kick_y), stream
+def draw_kick(stream: Stream) -> tuple[Pair, Stream]:
+    """Two independent normals, by Box and Muller's method."""
+    for_radius, stream = next_word(stream)
+    for_direction, stream = next_word(stream)
+    return times(kick_radius(for_radius), direction(for_direction, HIGH)), stream

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from ..layout import CONSTANT, CURVATURE, DIPOLE, GRADIENT, MONOPOLE, POLAR, QUADRUPOLE, SLAB, Parameters
 from .compiler import inline
-from .elementary import length
+from .elementary import length, times
 from .tallies import Tallies, add_pair_to_body, add_to_body
 
 
@@ -23,10 +23,10 @@ class Window(NamedTuple):
 
 
 @inline
-def window(p: Parameters, r: float) -> Window:
+def window(p: Parameters, thermal: float, r: float) -> Window:
     per_width = 1 / (p.ring_end - p.ring_start)
     s = (r - p.ring_start) * per_width
-    return Window(6 * s * (1 - s), 6 * (1 - 2 * s) * per_width * p.thermal)
+    return Window(6 * s * (1 - s), 6 * (1 - 2 * s) * per_width * thermal)
 
 
 @inline
@@ -36,33 +36,33 @@ def series_of_exp_and_log(w: complex, terms: int) -> tuple[complex, float]:
     exp = 1 + w
     log = -w.real
     for m in range(2, terms):
-        term *= w * (1 / m)
+        term *= times(1 / m, w)
         exp += term
         log -= term.real * (1 / m)
     return exp, log
 
 
 @inline
-def project(p: Parameters, tallies: Tallies, label: int, z: complex, e: complex) -> None:
+def project(p: Parameters, thermal: float, tallies: Tallies, label: int, z: complex, e: complex) -> None:
     """For a particle with the heading e."""
     r = z.real if p.region == SLAB else length(z)
     if not p.ring_start < r < p.ring_end:
         return
-    slope, bend = window(p, r)
+    slope, bend = window(p, thermal, r)
     if p.region == SLAB:
-        add_to_body(tallies, label, CONSTANT, slope * (e.real * e.real + p.thermal) + bend * e.real)
+        add_to_body(tallies, label, CONSTANT, slope * (e.real * e.real + thermal) + bend * e.real)
         return
 
     per_r = 1 / r
-    outward = z * per_r
-    per_z = outward.conjugate() * per_r
+    outward = times(per_r, z)
+    per_z = times(per_r, outward.conjugate())
     w = -e * per_z
     exp, log = series_of_exp_and_log(w, p.ring_terms)
-    of_psi = slope * (p.thermal * per_r - w.real * r) + bend  # the flux's factor of ψ
-    of_slope = 2 * p.thermal * slope * outward  # and of dψ/dz
+    of_psi = slope * (thermal * per_r - w.real * r) + bend  # the flux's factor of ψ
+    of_slope = times(2 * thermal * slope, outward)  # and of dψ/dz
 
     # The term in ln r is left out: it multiplies the net flux, which is zero, and would only add noise.
-    constant = of_psi * log + p.thermal * slope * (2 * exp.real - 1) * per_r
+    constant = of_psi * log + thermal * slope * (2 * exp.real - 1) * per_r
     add_to_body(tallies, label, CONSTANT, p.ring_end * constant)
     if p.region == POLAR:
         return
@@ -72,9 +72,9 @@ def project(p: Parameters, tallies: Tallies, label: int, z: complex, e: complex)
     gradient = (of_psi - of_slope * per_z * (1 + w)) * exp
     curvature = (of_psi * (1 + w) - of_slope * per_z * (2 + w * (4 + w))) * exp
     far = 1 / p.ring_end  # these two bring each sum to order 1
-    near = p.ring_start * per_z
+    near = times(p.ring_start, per_z)
     add_to_body(tallies, label, MONOPOLE, of_psi)
-    add_pair_to_body(tallies, label, DIPOLE, dipole * far)
-    add_pair_to_body(tallies, label, QUADRUPOLE, quadrupole * far**2)
+    add_pair_to_body(tallies, label, DIPOLE, times(far, dipole))
+    add_pair_to_body(tallies, label, QUADRUPOLE, times(far * far, quadrupole))
     add_pair_to_body(tallies, label, GRADIENT, gradient * near)
     add_pair_to_body(tallies, label, CURVATURE, curvature * near * near)

@@ -3,91 +3,87 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy import float32 as f32
 
-from ..layout import FORCE, NOISE_REACH, Parameters, Tables
-from .compiler import inline, unsigned
-from .elementary import Single, clamp, cos_sin, wrap_angle
-from .geometry import Foot
+from ..layout import LANDING, NOISE_REACH, Motion, Single
+from .compiler import f32, fma, i32, inline
+from .elementary import Pair, heading, times, wrap_angle
 from .random import Noise
 
-
-class Particle(NamedTuple):
-    z: complex
-    theta: Single
-    bound: bool
-    label: int
-
-
-class Stroke(NamedTuple):
-    dx: Single
-    dy: Single
-    turn: Single
+Quanta = int  # 32 bits, once compiled
 
 
 class Flight(NamedTuple):
-    h: float  # its duration
-    move: complex
-    end: Particle
+    move: Pair
+    theta: Single  # at its end
 
 
 @inline
-def swim(theta: Single, h: Single, noise: Noise, euler: bool) -> Stroke:
+def swim(theta: Single, h: Single, noise: Noise, euler: bool) -> Flight:
     """Euler's step goes along the first heading.
 
     The default draws the turn and the mean of the Brownian bridge, goes along the mean heading, and is shortened by the
     path's variance 2q about it. That has weak order 2; the factor of q² makes the diffusivity right to 2e-5 for h ≤ ½.
     """
     spread = np.sqrt(f32(2) * h)
-    turn = spread * noise.turn
+    end = wrap_angle(fma(spread, noise.turn, theta))
     if euler:
-        cos, sin = cos_sin(theta * f32(1 / np.pi))
-        return Stroke(h * cos, h * sin, turn)
-    mean_theta = theta + f32(0.5) * turn + f32(12**-0.5) * spread * noise.bridge
-    cos, sin = cos_sin(mean_theta * f32(1 / np.pi))
-    q = h * (noise.turn * noise.turn * f32(1 / 12) + noise.bridge * noise.bridge * f32(1 / 60) + f32(1 / 15))
-    distance = h / (f32(1) + q * (f32(1) + f32(0.743) * q))
-    return Stroke(distance * cos, distance * sin, turn)
+        return Flight(times(h, heading(theta)), end)
+    mean_theta = fma(spread, fma(0.5, noise.turn, f32(12**-0.5) * noise.bridge), theta)
+    q = h * fma(noise.turn * noise.turn, 1 / 12, fma(noise.bridge * noise.bridge, 1 / 60, 1 / 15))
+    distance = h / fma(q, fma(0.743, q, 1.0), 1.0)
+    return Flight(times(distance, heading(mean_theta)), end)
 
 
 @inline
-def fly(p: Parameters, particle: Particle, h: float, noise: Noise) -> Flight:
+def fly(m: Motion, theta: Single, h: Single, noise: Noise, euler: bool) -> Flight:
     """Swim, with thermal noise."""
-    stroke = swim(particle.theta, f32(h), noise, p.euler != 0)
-    kick = np.sqrt(2 * p.thermal * h)
-    move = complex(stroke.dx + kick * noise.kick_x, stroke.dy + kick * noise.kick_y)
-    theta = wrap_angle(particle.theta + stroke.turn)
-    return Flight(h, move, Particle(particle.z + move, theta, particle.bound, particle.label))
+    stroke = swim(theta, h, noise, euler)
+    return Flight(stroke.move + times(np.sqrt(f32(2) * m.thermal * h), noise.kick), stroke.theta)
 
 
 @inline
-def time_for(p: Parameters, distance: float) -> float:
+def duration(m: Motion, quanta: Quanta) -> Single:
+    return f32(quanta) * m.quantum
+
+
+@inline
+def quanta_in(m: Motion, h: Single) -> Quanta:
+    """At most a free step's."""
+    return i32(min(h * m.per_quantum, f32(m.free_step)))
+
+
+@inline
+def time_for(m: Motion, distance: Single) -> Single:
     """The longest step in which a particle cannot go so far."""
-    if p.thermal == 0:
-        return distance
-    noise = NOISE_REACH * np.sqrt(0.5 * p.thermal)
-    return (distance / (noise + np.sqrt(noise * noise + distance))) ** 2
+    noise_squared = f32(NOISE_REACH**2 / 2) * m.thermal
+    root = distance / (np.sqrt(noise_squared) + np.sqrt(noise_squared + distance) + f32(1e-30))
+    return root * root
 
 
 @inline
-def choose_step(tables: Tables, foot: Foot, c: float, to_images: float, time_left: float) -> float:
+def step_in_force(m: Motion, d: Single, euler: bool) -> Quanta:
+    """Every step that may feel the force is the shortest, as `forces` needs. So the others are multiples of it."""
+    gap = d - m.reach
+    if euler:
+        return m.free_step if gap > m.flight else m.step
+    multiple = time_for(m, max(gap, f32(0))) * (f32(1) / duration(m, m.step))
+    most = np.rint(f32(m.free_step) / f32(m.step))
+    return i32(m.step * i32(min(max(multiple, f32(1)), most)))
+
+
+@inline
+def step_at_sharp_wall(m: Motion, d: Single, c: Single, limit: Single, left: Quanta, euler: bool) -> Quanta:
     """For a particle with the normal velocity c. No step aims deeper into a wall than its `limit`.
 
     A wall of no thickness is met exactly by any step in which the heading stays clear of grazing. So there the steps
-    shrink only toward the corner d = c = 0, where the steady state is singular.
+    shrink only toward the corner d = c = 0, where the steady state is singular. With noise, a long step
+    leaves the layer of width Dt as the mean heading would have it. It forgets that soon, so steps shrink toward a count.
     """
-    p = tables.parameters[0]
-    gap = max(foot.d - p.reach, 0.0)
-    limit = tables.arcs[unsigned(foot.arc)].limit if foot.arc >= 0 else 0.0
-    safe = time_for(p, min(gap + limit, to_images))
-    if p.euler:
-        h = time_left if gap > p.flight else p.step
-    elif p.wall == FORCE:
-        row = unsigned(clamp((foot.d - p.force_start) * p.per_force, 0.0, p.forces))
-        h = max(p.step * tables.forces[row].step_factor, time_for(p, gap))
-    else:
-        root = np.sqrt(gap)
-        off_the_corner = max(p.turning * c * c, p.approach * root * np.sqrt(root))
-        h = max(max(p.step, time_for(p, gap)), off_the_corner)
-    h = min(h, safe)
-    return time_left if h >= time_left * (1 - 1e-5) else h
+    gap = max(d, f32(0))
+    safe = max(quanta_in(m, time_for(m, gap + limit)), i32(1))
+    if euler:
+        return m.free_step if gap > m.flight else min(m.step, safe)
+    root = np.sqrt(gap)
+    off_the_corner = max(m.turning * c * c, m.approach * root * np.sqrt(root))
+    landing = f32(LANDING) * duration(m, left) if m.thermal > f32(0) else off_the_corner
+    return min(max(m.step, quanta_in(m, max(time_for(m, gap), min(off_the_corner, landing)))), safe)

@@ -10,40 +10,38 @@ from ..layout import (
     CROSSINGS,
     EPOCH_SIZE,
     EPOCH_START,
+    FORCE,
     PRESSURE,
     PUSH,
     TORQUE,
     UNIT,
     WALL_BINS,
+    WALL_PUSH,
     WALL_SIZE,
     WALL_START,
+    WALL_TORQUE,
+    Single,
     Tables,
 )
-from .compiler import inline, signed, unsigned
-from .elementary import cross, times
-from .geometry import wrap
+from .compiler import inline, leading_zeros, signed, unsigned
+from .elementary import Pair, cross, dot, times
+from .geometry import Foot, t_of, wrap
+from .ledger import Ledger, enter
 
 
 class Tallies(NamedTuple):
-    row: NDArray[np.int64]
-    counting: bool  # false during the warm-up
-    epoch: int  # where the present one's sums begin
+    rows: NDArray[np.int64]
+    ledger: Ledger
+    group: int
+    tick: int  # nothing is counted while it is negative
 
 
 class Push(NamedTuple):
-    """How far a wall has moved a particle in one step."""
+    """How far one arc has moved a particle, summed over the steps since it was anchored."""
 
-    move: complex
-    normal: float  # its part along the normal
-    z: complex  # the particle's mean place meanwhile
-
-
-@inline
-def epoch_of(tick: int) -> int:
-    doublings = 0
-    while tick > 0 and (tick + 1) >> (doublings + 1):
-        doublings += 1
-    return EPOCH_START + doublings * EPOCH_SIZE
+    move: Pair
+    normal: Single  # its part along the normal
+    moment: Single  # about the anchor
 
 
 @inline
@@ -53,12 +51,24 @@ def fixed(value: float) -> int:
 
 @inline
 def add(tallies: Tallies, index: int, value: int) -> None:
-    tallies.row[unsigned(index)] += value
+    tallies.rows[unsigned(tallies.group), unsigned(index)] += value
+
+
+@inline
+def add_to_bin(tallies: Tallies, index: int, value: int) -> None:
+    enter(tallies.ledger, tallies.rows, tallies.group * tallies.rows.shape[1] + index, value)
+
+
+@inline
+def add_pair_to_bin(tallies: Tallies, index: int, value: complex) -> None:
+    add_to_bin(tallies, index, fixed(value.real))
+    add_to_bin(tallies, index + 1, fixed(value.imag))
 
 
 @inline
 def add_to_epoch(tallies: Tallies, index: int, value: int) -> None:
-    add(tallies, tallies.epoch + index, value)
+    doublings = 63 - signed(leading_zeros(unsigned(tallies.tick + 1)))
+    add(tallies, EPOCH_START + doublings * EPOCH_SIZE + index, value)
 
 
 @inline
@@ -73,23 +83,37 @@ def add_pair_to_body(tallies: Tallies, label: int, index: int, value: complex) -
 
 
 @inline
-def wall_bin(tables: Tables, t: float, arc: int) -> int:
-    """Where its sums begin."""
-    wall = tables.arcs[unsigned(max(arc, 0))].wall
-    slot = min(max(int(t * WALL_BINS), 0), WALL_BINS - 1)
+def wall_bin(tables: Tables, foot: Foot, along: float) -> int:
+    """Where the sums begin for the place that is so much further along the wall."""
+    wall = tables.arcs[unsigned(max(foot.arc, 0))].wall
+    slot = min(int(t_of(tables, foot, along) * WALL_BINS), WALL_BINS - 1)
     return WALL_START + (wall * WALL_BINS + slot) * WALL_SIZE
 
 
 @inline
-def count_crossing(tallies: Tallies, where: int, toward_wall: bool) -> None:
-    add(tallies, where + CROSSINGS, -1 if toward_wall else 1)
+def count_crossing(tables: Tables, tallies: Tallies, foot: Foot, along: float, toward_wall: bool) -> None:
+    if tallies.tick >= 0:
+        add_to_bin(tallies, wall_bin(tables, foot, along) + CROSSINGS, -1 if toward_wall else 1)
 
 
 @inline
-def count_push(tables: Tables, tallies: Tallies, label: int, where: int, push: Push) -> None:
-    """The body feels the opposite."""
+def count_push(tables: Tables, tallies: Tallies, label: int, anchor: complex, foot: Foot, push: Push) -> None:
+    """The wall feels the opposite."""
+    if tallies.tick < 0 or push.normal == 0:
+        return
     p = tables.parameters[0]
-    per_time = 1 / p.free_step
-    add_pair_to_body(tallies, label, PUSH, times(-per_time, push.move))
-    add_to_body(tallies, label, TORQUE, -cross(wrap(p, push.z), push.move) * per_time / p.ring_end)
-    add(tallies, where + PRESSURE, fixed(push.normal * per_time))
+    arc = tables.arcs[unsigned(foot.arc)]
+    force = times(-p.per_free_step, push.move)
+    torque = (cross(wrap(p, anchor) - arc.shift, force) - push.moment * p.per_free_step) * p.per_size
+    add_pair_to_body(tallies, label, PUSH, force)
+    add_to_body(tallies, label, TORQUE, torque)
+
+    normal = push.normal
+    if arc.corner and arc.curvature < 0:  # in a hollow corner, two edges share the push
+        normal = cross(push.move, arc.ta + arc.tb) / (1 + dot(arc.ta, arc.tb))
+    # A long step slides over more than one arc, so its push belongs at its mean place.
+    along = 0.0 if tables.motion.wall == FORCE else -push.moment / push.normal
+    where = wall_bin(tables, foot, along)
+    add_to_bin(tallies, where + PRESSURE, fixed(normal * p.per_free_step))
+    add_to_bin(tallies, where + WALL_TORQUE, fixed(torque))
+    add_pair_to_bin(tallies, where + WALL_PUSH, force)

@@ -1,70 +1,31 @@
-// The kernel's outline. Each thread keeps its own clock, and takes one step, long or short, in each pass of one flat
-// loop. So a particle at a wall does not hold up its warp. This stands for advance.py, free_flight.py and near_wall.py.
+// The kernel's outline. Each thread is a lane with its own clock, so a particle at a wall does not hold up its warp.
+// Lanes that need more than a step wait until a quarter of them do, and are then seen to together. A lane whose particle
+// is done takes the next that has not yet begun.
 
 constexpr float ROUNDED_DOWN = 1 - 0x1p-22f;
 
-struct Swimmer {
-    Particle particle;
-    Stream stream;
-    float clearance;
-    double time_left;  // of the present free step; 0 between two
-    Approach beside;   // valid while there is time left
-};
-
-INLINE void take_step(const Tables& tables, Tallies& tallies, Swimmer& swimmer) {
-    const Parameters& p = tables.p;
-    auto& [particle, stream, clearance, time_left, beside] = swimmer;
-    const Noise noise = draw_noise(stream);
-    const bool near = time_left > 0 || !(clearance > p.flight);
-    float h = p.free_step;
-    float images = 0;
-    if (near) {
-        if (WALL == FORCE || time_left == 0) beside = approach(tables, particle);
-        if (time_left == 0) time_left = p.free_step;
-        images = to_images(p, particle.z);
-        h = choose_step(tables, beside.foot, beside.c, images, time_left);
-        time_left = h == float(time_left) ? 0 : time_left - h;
-    }
-
-    const Flight flight = fly(p, particle, h, noise);  // for all of a warp's threads together
-
-    if (!near) {
-        particle = flight.end;
-        clearance = (clearance - length(flight.move)) * ROUNDED_DOWN;
-    } else if (WALL == FORCE) {
-        const Pair move = in_force(tables, tallies, particle, beside.foot, flight);
-        clearance = fminf(beside.foot.d - p.reach, images) - length(move);
-    } else {
-        const Contact contact = meet_wall(tables, beside, flight, stream);
-        if (WALL == INFLOW && contact.hit) {
-            time_left = p.free_step * uniform(next_word(stream));
-            at_inflow(tables, tallies, particle, beside, flight, contact, stream);
-        } else {
-            at_hard_wall(tables, tallies, particle, beside, flight, contact);
-        }
-        if (time_left == 0) clearance = fminf(beside.foot.d, to_images(p, particle.z));
-    }
-}
-
-// Its arrays are rows over the n particles, so that loads and stores coalesce.
 struct State {
     double* position;
     Word* stream;
     float* clearance;
     int* status;
-    int n;
+    Sum* rows;
+    const int* bounds;
+    int* begun;  // how many particles have
+    int groups;
+    Sum row_size;
 };
 
-INLINE Swimmer load(const State& state, int i) {
-    const int n = state.n;
+INLINE Swimmer load(const Tables& tables, const State& state, int i, Sum tick) {
+    const int n = state.bounds[state.groups];
     const Position z = {state.position[i], state.position[n + i]};
     const Particle particle = {z, float(state.position[2 * n + i]), (state.status[i] & 1) == 1, state.status[i] >> 1};
     const Stream stream = {state.stream[i], state.stream[n + i], state.stream[2 * n + i], state.stream[3 * n + i]};
-    return {particle, stream, state.clearance[i], 0, {}};
+    return {particle, stream, state.clearance[i], tick, tables.m.tick};
 }
 
 INLINE void store(const State& state, int i, const Swimmer& swimmer) {
-    const int n = state.n;
+    const int n = state.bounds[state.groups];
     state.position[i] = swimmer.particle.z.x;
     state.position[n + i] = swimmer.particle.z.y;
     state.position[2 * n + i] = swimmer.particle.theta;
@@ -76,32 +37,77 @@ INLINE void store(const State& state, int i, const Swimmer& swimmer) {
     state.status[i] = 2 * swimmer.particle.label + swimmer.particle.bound;
 }
 
-// The grid is (blocks in a group, groups). Asking for only three blocks at once lets every value stay in a register.
-extern "C" __global__ void __launch_bounds__(THREADS, 3) advance_particles(
-    const Parameters p, const Arc* arcs, const int* first, const int* candidates, const ForceRow* forces,
-    const Word* thresholds, const Position* emitters,
-    double* position, Word* stream, float* clearance, int* status, Sum* rows, const int* bounds,
-    int n, Sum row_size, Sum start, Sum stop) {
-    const int group = blockIdx.y;
-    const int i = bounds[group] + blockIdx.x * THREADS + threadIdx.x;
-    if (i >= bounds[group + 1]) return;
-    const Tables tables = {p, arcs, first, candidates, forces, thresholds, emitters};
-    const State state = {position, stream, clearance, status, n};
-    Swimmer swimmer = load(state, i);
-    Tallies tallies = {rows + group * row_size, start >= 0, swimmer.particle.label, epoch_of(start), WALL_START};
+INLINE int group_of(const State& state, int particle) {
+    int group = Sum(particle) * state.groups / state.bounds[state.groups];  // they are nearly equal
+    while (particle < state.bounds[group]) --group;
+    while (particle >= state.bounds[group + 1]) ++group;
+    return group;
+}
 
-    int free_steps = 0;
-    for (Sum tick = start; tick < stop;) {
-        take_step(tables, tallies, swimmer);
-        if (swimmer.time_left > 0 || ++free_steps < p.stride) continue;
+INLINE void see_to(const Tables& tables, Lane& lane) {
+    Swimmer& swimmer = lane.swimmer;
+    if (lane.at_a_wall) count_since_anchoring(tables, lane);
+    take_out(lane);
+    if (WALL == INFLOW && swimmer.particle.bound) return emit_another(tables, tallies_of(lane), swimmer);
+    if (swimmer.left <= 0) end_tick(tables, tallies_of(lane), swimmer, lane.at_a_wall ? lane.nearest.arc : -1);
+    swimmer.clearance *= ROUNDED_DOWN;
+}
 
-        relabel(p, tallies, swimmer.particle);
-        if (tallies.counting) count_particle(tables, tallies, swimmer.particle, swimmer.clearance);
-        free_steps = 0;
-        ++tick;
-        tallies.counting = tick >= 0;
-        switch_epoch(tallies, epoch_of(tick));
+INLINE void admit(const Tables& tables, Lane& lane) {
+    const Motion& m = tables.m;
+    Swimmer& swimmer = lane.swimmer;
+    Foot foot = at_least(0);
+    if (swimmer.clearance <= m.roomy) {
+        foot = locate(tables, swimmer.particle.z);
+        keep_out(tables, tallies_of(lane), swimmer.particle, foot);
+        swimmer.clearance = foot.d - m.reach;
     }
-    store(state, i, swimmer);
-    flush(tallies);
+    lane.at_a_wall = swimmer.clearance <= m.roomy;
+    if (!lane.at_a_wall) return give_room(tables, lane);
+    give_patch(tables, lane, foot);
+    face_the_wall(lane);
+}
+
+// Afterwards the lane can step, unless no particle is left for it.
+INLINE Need meet_the_need(const Tables& tables, const State& state, Lane& lane, Sum start, Sum stop) {
+    if (WALL == FORCE && lane.need == NEW_ANCHOR) {
+        anchor_anew(tables, lane);
+        return STEP;
+    }
+    if (lane.need == SEEING_TO) {
+        see_to(tables, lane);
+        if (lane.swimmer.tick == stop) {
+            store(state, lane.own, lane.swimmer);
+            lane.need = NEW_PARTICLE;
+        }
+    }
+    if (lane.need == NEW_PARTICLE) {
+        lane.own = atomicAdd(state.begun, 1);
+        if (lane.own >= state.bounds[state.groups]) return NOTHING;
+        lane.row = state.rows + group_of(state, lane.own) * state.row_size;
+        lane.swimmer = load(tables, state, lane.own, start);
+    }
+    admit(tables, lane);
+    return STEP;
+}
+
+INLINE int lanes_that_can_step(const Lane& lane) { return __popc(__ballot_sync(~0u, lane.need == STEP)); }
+
+// Asking for only four blocks at once lets every value stay in a register.
+extern "C" __global__ void __launch_bounds__(THREADS, 4) advance_particles(
+    const Motion m, const Parameters p, const Arc* arcs, const int* first, const int* candidates, const ForceRow* forces,
+    const Word* thresholds, const Position* emitters,
+    double* position, Word* stream, float* clearance, int* status, Sum* rows, const int* bounds, int* begun,
+    int arc_count, int groups, Sum row_size, Sum start, Sum stop) {
+    const Tables tables = {m, p, arcs, first, candidates, forces, thresholds, emitters, arc_count};
+    const State state = {position, stream, clearance, status, rows, bounds, begun, groups, row_size};
+    Lane lane = {NEW_PARTICLE};
+    while (true) {
+        if (lane.need != STEP && lane.need != NOTHING) lane.need = meet_the_need(tables, state, lane, start, stop);
+        const int busy = lanes_that_can_step(lane);
+        if (busy == 0) return;
+        do {
+            if (lane.need == STEP) lane.need = take_step(tables, lane);
+        } while (4 * lanes_that_can_step(lane) > 3 * busy);
+    }
 }

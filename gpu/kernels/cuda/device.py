@@ -8,8 +8,10 @@ from types import ModuleType
 
 import numpy as np
 
-from ..layout import Arc, ForceRow, Parameters, Records, State, Tables, dtype
+from ..layout import Arc, Motion, Parameters, Records, State, Tables, dtype
 from .source import THREADS, Variant, source
+
+MOST_THREADS = 2**16  # which fill the largest GPUs; further particles wait for one of them
 
 
 class Cuda:
@@ -20,22 +22,23 @@ class Cuda:
 
     def __init__(self, tables: Tables, state: State) -> None:
         self.cupy = import_module("cupy")
-        [p] = tables.parameters
-        self.kernel = _compile(self.cupy, Variant(int(p["wall"]), bool(p["euler"]), bool(p["thermal"] > 0)))
+        m = tables.motion
+        self.kernel = _compile(self.cupy, Variant(int(m.wall), bool(m.euler), bool(m.thermal > 0)))
 
-        # A one-element host array is passed by value, so the parameters sit in constant memory.
-        self.parameters = _narrowed(tables.parameters, Parameters)
-        _, *others = tables._replace(arcs=_narrowed(tables.arcs, Arc), forces=_narrowed(tables.forces, ForceRow))
+        # A one-element host array is passed by value, so these two sit in constant memory.
+        self.constants = np.array([m], dtype(Motion, on_gpu=True)), _narrowed(tables.parameters, Parameters)
+        _, _, *others = tables._replace(arcs=_narrowed(tables.arcs, Arc))
         self.tables = [self._upload(table.view(np.uint8)) for table in others]  # CuPy has no arrays of structs
         self.state = [self._upload(array) for array in state]
 
         groups, row_size = state.tallies.shape
-        self.grid = math.ceil(np.diff(state.bounds).max() / THREADS), groups
-        self.sizes = np.int32(state.status.size), np.int64(row_size)
+        self.blocks = math.ceil(min(state.status.size, MOST_THREADS) / THREADS)
+        self.sizes = np.int32(tables.arcs.size), np.int32(groups), np.int64(row_size)
 
     def advance(self, start: int, stop: int) -> None:
-        arguments = (self.parameters, *self.tables, *self.state, *self.sizes, np.int64(start), np.int64(stop))
-        self.kernel(self.grid, (THREADS,), arguments)
+        begun = self._upload(np.zeros(1, np.int32))
+        arguments = (*self.constants, *self.tables, *self.state, begun, *self.sizes, np.int64(start), np.int64(stop))
+        self.kernel((self.blocks, 1), (THREADS,), arguments)
         self.cupy.cuda.get_current_stream().synchronize()
 
     def fetch(self) -> State:

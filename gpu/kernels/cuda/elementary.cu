@@ -28,5 +28,6 @@ INLINE Pair cos_sin(float half_turns) {
     return e;
 }
 
+INLINE float angle_of(Pair a) { return atan2f(a.y, a.x); }
 INLINE Pair heading(float theta) { return cos_sin(theta * (1 / PI)); }
 INLINE float wrap_angle(float theta) { return theta - 2 * PI * rintf(theta * TURNS_PER_RADIAN); }

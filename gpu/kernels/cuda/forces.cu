@@ -1,31 +1,40 @@
 // The force of a wall, from its table.
 
+struct Place {
+    int row;
+    float share;
+};
+
 struct Modulation {
     float w, slope;
 };
 
-INLINE Modulation modulation(const Tables& tables, float t) {
-    const int rows = tables.p.forces;
-    const int row = clamp(t * rows, 0, rows - 1);
-    const float w = tables.forces[row].w;
-    const float rise = tables.forces[row + 1].w - w;
-    return {w + (t * rows - row) * rise, rise * rows * TURNS_PER_RADIAN};
+INLINE float felt_at(const Motion& m, Sight sight, Pair kick) { return sight.d + m.blur * dot(sight.n, kick); }
+
+INLINE Place row_for(const Motion& m, float d) {
+    const float place = (fminf(d, m.reach) - m.force_start) * m.per_force;
+    const int row = clamp(place, 0, m.forces - 1);
+    return {row, place - row};
 }
 
-INLINE Pair wall_force(const Tables& tables, const Foot& foot) {
-    const Parameters& p = tables.p;
-    if (foot.d >= p.reach) return {0, 0};
-    const float place = (foot.d - p.force_start) * p.per_force;
-    const int row = clamp(place, 0, p.forces - 1);
-    const float share = place - row;
+INLINE float between(float below, float above, float share) { return below + share * (above - below); }
+
+INLINE Modulation modulation(const Tables& tables, float t) {
+    const int rows = tables.m.forces;
+    const int row = clamp(t * rows, 0, rows - 1);
+    const float below = tables.forces[row].w;
+    const float above = tables.forces[row + 1].w;
+    return {between(below, above, t * rows - row), (above - below) * rows * TURNS_PER_RADIAN};
+}
+
+INLINE Pair wall_force(const Tables& tables, float d, float t) {
+    const Motion& m = tables.m;
+    if (d >= m.reach) return {0, 0};
+    const auto [row, share] = row_for(m, d);
     const ForceRow& below = tables.forces[row];
     const ForceRow& above = tables.forces[row + 1];
-    float normal = below.a + share * (above.a - below.a);
-    float sideways = 0;
-    if (p.ratchet) {
-        const Modulation here = modulation(tables, foot.t);
-        normal += (below.b + share * (above.b - below.b)) * here.w;
-        sideways = (below.c + share * (above.c - below.c)) * here.slope;
-    }
-    return Pair{normal, sideways} * foot.n;
+    const float normal = between(below.a, above.a, share);
+    if (!m.ratchet) return {normal, 0};
+    const auto [w, slope] = modulation(tables, t);
+    return {normal + between(below.b, above.b, share) * w, between(below.c, above.c, share) * slope};
 }

@@ -1,8 +1,9 @@
-// Where a point is: in the periodic box, and beside the nearest wall.
+// Where a point is: in the periodic box, and beside the walls.
 
 constexpr float FAR = 1e30f;
 
 struct Tables {
+    const Motion& m;
     const Parameters& p;
     const Arc* __restrict__ arcs;
     const int* __restrict__ first;
@@ -10,68 +11,113 @@ struct Tables {
     const ForceRow* __restrict__ forces;
     const Word* __restrict__ thresholds;
     const Position* __restrict__ emitters;
+    int arc_count;
 };
 
 struct Foot {
     float d;
     Pair n;
-    float t;
     int arc;
+    float behind, ahead;
 };
+
+struct Candidates {
+    int first, stop;
+};
+
+struct Neighbours {
+    Foot second;
+    float third;
+};
+
+INLINE Foot at_least(float d) { return {d, {0, 0}, -1, 0, 0}; }
 
 INLINE Position wrap(const Parameters& p, Position z) {
     return {z.x - p.box_x * rint(z.x * p.per_box_x), z.y - p.box_y * rint(z.y * p.per_box_y)};
 }
 
-INLINE float to_images(const Parameters& p, Position position) {
-    const Pair z = narrow(wrap(p, position));
-    return p.box_x != 0 ? p.image_gap + 0.5f * float(p.box_x) - fmaxf(fabsf(z.x), fabsf(z.y)) : FAR;
+INLINE Pair beyond_the_grid(const Parameters& p, Pair z) {
+    return {fmaxf(fabsf(z.x - p.middle_x) - p.half_x, 0), fmaxf(fabsf(z.y) - p.half_y, 0)};
 }
 
-INLINE Foot nearer_side(const Tables& tables, double x) {
-    const float to_left = x;
-    const float to_right = tables.arcs[1].a.x - x;
-    if (fabsf(to_left) <= fabsf(to_right)) return {to_left, {1, 0}, 0, 0};
-    return {to_right, {-1, 0}, 0, 1};
-}
-
-INLINE int search_cell(const Parameters& p, Pair z) {
-    const int column = clamp((z.x + p.half_x) * p.per_grid_x, 0, p.grid - 1);
+INLINE Candidates candidates_for(const Tables& tables, Pair z) {
+    const Parameters& p = tables.p;
+    const int column = clamp((z.x - p.middle_x + p.half_x) * p.per_grid_x, 0, p.grid - 1);
     const int row = clamp((z.y + p.half_y) * p.per_grid_y, 0, p.grid - 1);
-    return row * p.grid + column;
+    const Pair beyond = beyond_the_grid(p, z);
+    const int cell = beyond.x + beyond.y > 0 ? p.grid * p.grid : row * p.grid + column;
+    return {tables.first[cell], tables.first[cell + 1]};
 }
 
 // Always fused, so that neighbouring arcs agree on which side of their shared end a point lies.
 INLINE float along(Pair offset, Pair tangent) { return fmaf(offset.x, tangent.x, offset.y * tangent.y); }
 
-INLINE Foot nearest_arc(const Tables& tables, int cell, Position z) {
-    Foot best = {FAR, {1, 0}, 0, 0};
-    for (int k = tables.first[cell], stop = tables.first[cell + 1]; k < stop; ++k) {
-        const int index = tables.candidates[k];
-        const Arc& arc = tables.arcs[index];
-        const Pair q = z - arc.a;
-        const float past_start = along(q, arc.ta);
-        const float past_end = along(z - arc.b, arc.tb);
-        if (past_start < 0 || past_end > 0) continue;
+INLINE Foot foot_on(const Tables& tables, int index, Position z) {
+    const Arc& arc = tables.arcs[index];
+    const Pair q = z - arc.a;
+    const float behind = along(q, arc.ta);
+    const float ahead = -along(z - arc.b, arc.tb);
+    if (fminf(behind, ahead) < 0) return {FAR, {0, 0}, index, behind, ahead};
 
-        const Pair normal_at_start = {arc.ta.y, -arc.ta.x};
-        const Pair radial = normal_at_start + arc.curvature * q;
-        const float radius = hypotf(radial.x, radial.y);  // a corner's would overflow if it were squared
-        const float d = (2 * cross(q, arc.ta) + arc.curvature * dot(q, q)) / (1 + radius);
-        if (fabsf(d) < fabsf(best.d)) {
-            const Pair n = radius > 0 ? (1 / radius) * radial : normal_at_start;
-            best = {d, n, arc.t + arc.dt * past_start / (past_start - past_end + 1e-30f), index};
-        }
+    const Pair normal_at_start = {arc.ta.y, -arc.ta.x};
+    const Pair radial = normal_at_start + arc.curvature * q;
+    const float radius = hypotf(radial.x, radial.y);  // a corner's would overflow if it were squared
+    const float d = (2 * cross(q, arc.ta) + arc.curvature * dot(q, q)) / (1 + radius);
+    return {d, radius > 0 ? (1 / radius) * radial : normal_at_start, index, behind, ahead};
+}
+
+// It leaves the other sides' candidates.
+INLINE Foot foot_on_next_side(const Tables& tables, Candidates& candidates, Position z) {
+    const int side = tables.arcs[tables.candidates[candidates.first]].side;
+    Foot best = at_least(FAR);
+    for (; candidates.first < candidates.stop; ++candidates.first) {
+        const int index = tables.candidates[candidates.first];
+        if (tables.arcs[index].side != side) break;
+        const Foot foot = foot_on(tables, index, z);
+        if (fabsf(foot.d) < fabsf(best.d)) best = foot;
     }
     return best;
 }
 
-INLINE Foot locate(const Tables& tables, Position position) {
+INLINE Foot locate(const Tables& tables, Position z) {
     const Parameters& p = tables.p;
-    if (p.region == SLAB) return nearer_side(tables, position.x);
-    position = wrap(p, position);
-    const Pair z = narrow(position);
-    const Pair beyond = {fmaxf(fabsf(z.x) - p.half_x, 0), fmaxf(fabsf(z.y) - p.half_y, 0)};
-    if (!p.enclosed && beyond.x + beyond.y > 0) return {p.margin + length(beyond), {0, 0}, 0, -1};
-    return nearest_arc(tables, search_cell(p, z), position);
+    z = wrap(p, z);
+    const Pair beyond = beyond_the_grid(p, narrow(z));
+    if (!p.enclosed && beyond.x + beyond.y > 0) return at_least(p.margin + length(beyond));
+    Foot nearest = at_least(FAR);
+    for (Candidates candidates = candidates_for(tables, narrow(z)); candidates.first < candidates.stop;) {
+        const Foot foot = foot_on_next_side(tables, candidates, z);
+        if (foot.d < nearest.d) nearest = foot;
+    }
+    return !p.enclosed && nearest.d > p.margin ? at_least(p.margin) : nearest;
+}
+
+INLINE Foot locate_from(const Tables& tables, int index, Position z) {
+    const Parameters& p = tables.p;
+    const Position in_the_box = wrap(p, z);
+    for (int k = 0; k < LONGEST_WALK && 0 <= index && index < tables.arc_count; ++k) {
+        const Foot foot = foot_on(tables, index, in_the_box);
+        const Arc& arc = tables.arcs[index];
+        if (arc.lowest <= foot.d && foot.d <= arc.highest && (p.enclosed || foot.d <= p.margin)) return foot;
+        index += foot.ahead < 0 ? 1 : -1;
+    }
+    return locate(tables, z);
+}
+
+INLINE Neighbours neighbours_of(const Tables& tables, int nearest, Position z) {
+    const Position in_the_box = wrap(tables.p, z);
+    Neighbours found = {at_least(FAR), FAR};
+    for (Candidates candidates = candidates_for(tables, narrow(in_the_box)); candidates.first < candidates.stop;) {
+        const Foot foot = foot_on_next_side(tables, candidates, in_the_box);
+        if (foot.arc == nearest) continue;
+        found.third = fminf(found.third, fmaxf(foot.d, found.second.d));
+        if (foot.d < found.second.d) found.second = foot;
+    }
+    return found;
+}
+
+INLINE float t_of(const Tables& tables, const Foot& foot, float further) {
+    const Arc& arc = tables.arcs[max(foot.arc, 0)];
+    const float t = arc.t + arc.dt * (foot.behind + further) / (foot.behind + foot.ahead + 1e-30f);
+    return t - floorf(t);
 }

@@ -9,10 +9,10 @@ struct Series {
     float log;
 };
 
-INLINE Window window(const Parameters& p, float r) {
+INLINE Window window(const Parameters& p, float thermal, float r) {
     const float per_width = 1 / (p.ring_end - p.ring_start);
     const float s = (r - p.ring_start) * per_width;
-    return {6 * s * (1 - s), THERMAL ? 6 * (1 - 2 * s) * per_width * p.thermal : 0};
+    return {6 * s * (1 - s), 6 * (1 - 2 * s) * per_width * thermal};
 }
 
 INLINE Series series_of_exp_and_log(Pair w, int terms) {
@@ -26,13 +26,12 @@ INLINE Series series_of_exp_and_log(Pair w, int terms) {
     return sum;
 }
 
-INLINE void project(const Parameters& p, Tallies& tallies, Pair z, Pair e) {
+INLINE void project(const Parameters& p, float thermal, Tallies tallies, int label, Pair z, Pair e) {
     const float r = p.region == SLAB ? z.x : length(z);
     if (r <= p.ring_start || r >= p.ring_end) return;
-    const float thermal = THERMAL ? p.thermal : 0;
-    const auto [slope, bend] = window(p, r);
+    const auto [slope, bend] = window(p, thermal, r);
     if (p.region == SLAB) {
-        add_to_body(tallies, CONSTANT, slope * (e.x * e.x + thermal) + bend * e.x);
+        add_to_body(tallies, label, CONSTANT, slope * (e.x * e.x + thermal) + bend * e.x);
         return;
     }
 
@@ -45,7 +44,7 @@ INLINE void project(const Parameters& p, Tallies& tallies, Pair z, Pair e) {
     const Pair of_slope = 2 * thermal * slope * outward;
 
     const float constant = of_psi * log + thermal * slope * (2 * exp.x - 1) * per_r;
-    add_to_body(tallies, CONSTANT, p.ring_end * constant);
+    add_to_body(tallies, label, CONSTANT, p.ring_end * constant);
     if (p.region == POLAR) return;
 
     const Pair dipole = of_psi * (z + e) + of_slope;
@@ -54,9 +53,9 @@ INLINE void project(const Parameters& p, Tallies& tallies, Pair z, Pair e) {
     const Pair curvature = (of_psi * (1 + w) - of_slope * per_z * (2 + w * (4 + w))) * exp;
     const float far = 1 / p.ring_end;
     const Pair near = p.ring_start * per_z;
-    add_to_body(tallies, MONOPOLE, of_psi);
-    add_pair_to_body(tallies, DIPOLE, far * dipole);
-    add_pair_to_body(tallies, QUADRUPOLE, far * far * quadrupole);
-    add_pair_to_body(tallies, GRADIENT, gradient * near);
-    add_pair_to_body(tallies, CURVATURE, curvature * near * near);
+    add_to_body(tallies, label, MONOPOLE, of_psi);
+    add_pair_to_body(tallies, label, DIPOLE, far * dipole);
+    add_pair_to_body(tallies, label, QUADRUPOLE, far * far * quadrupole);
+    add_pair_to_body(tallies, label, GRADIENT, gradient * near);
+    add_pair_to_body(tallies, label, CURVATURE, curvature * near * near);
 }

@@ -7,7 +7,10 @@ from .. import layout
 
 THREADS = 128  # in a block
 # Each uses only those before it.
-FILES = "elementary random geometry forces swimming tallies emission walls ring census advance".split()
+FILES = [
+    *("elementary", "random", "geometry", "patch", "forces", "swimming", "contact", "swimmer"),
+    *("tallies", "emission", "ring", "census", "events", "anchors", "steps", "advance"),
+]
 
 
 class Variant(NamedTuple):
@@ -26,7 +29,7 @@ def source(variant: Variant) -> str:
         [
             _read("prelude"),
             *(f"constexpr {type(value).__name__} {name} = {value};" for name, value in constants.items()),
-            *(_struct(struct) for struct in (layout.Parameters, layout.Arc, layout.ForceRow)),
+            *(_struct(struct) for struct in (layout.Motion, layout.Parameters, layout.Arc, layout.ForceRow)),
             *(_read(name) for name in FILES),
         ]
     )

@@ -1,86 +1,65 @@
-// Adding to a group's row of tallies. Every particle adds to a few of them, and atomics on those would queue. So a thread
-// keeps the sums for its present label, epoch and wall bin in registers, and adds them to the row only on a change.
+// Adding to a group's row of tallies, and what is counted as it happens at a wall. No thread waits for an addition.
 
 struct Tallies {
     Sum* row;
-    bool counting;
-    int label, epoch, where;
-    Sum body[BODY_SIZE], of_epoch[EPOCH_SIZE], pressure;
+    Sum tick;
 };
 
 struct Push {
     Pair move;
-    float normal;
-    Position z;
+    float normal, moment;
 };
-
-INLINE int epoch_of(Sum tick) {
-    const int doublings = tick < 0 ? 0 : 63 - __clzll(tick + 1);
-    return EPOCH_START + doublings * EPOCH_SIZE;
-}
 
 INLINE Sum fixed(float value) { return llrintf(value * UNIT); }
 
-INLINE void add(Tallies& tallies, int index, Sum value) {
-    if (value) atomicAdd((unsigned long long*)tallies.row + index, (unsigned long long)value);
+INLINE void add(Tallies tallies, int index, Sum value) {
+    atomicAdd((unsigned long long*)tallies.row + index, (unsigned long long)value);
 }
 
-INLINE void add_to_epoch(Tallies& tallies, int index, Sum value) { tallies.of_epoch[index] += value; }
-INLINE void add_to_body(Tallies& tallies, int index, float value) { tallies.body[index] += fixed(value); }
+INLINE void add_to_bin(Tallies tallies, int index, Sum value) { add(tallies, index, value); }
 
-INLINE void add_pair_to_body(Tallies& tallies, int index, Pair value) {
-    add_to_body(tallies, index, value.x);
-    add_to_body(tallies, index + 1, value.y);
+INLINE void add_pair_to_bin(Tallies tallies, int index, Pair value) {
+    add_to_bin(tallies, index, fixed(value.x));
+    add_to_bin(tallies, index + 1, fixed(value.y));
 }
 
-INLINE void switch_label(Tallies& tallies, int label) {
-    if (label == tallies.label) return;
-#pragma unroll
-    for (int k = 0; k < BODY_SIZE; ++k) {
-        add(tallies, tallies.label * BODY_SIZE + k, tallies.body[k]);
-        tallies.body[k] = 0;
-    }
-    tallies.label = label;
+INLINE void add_to_epoch(Tallies tallies, int index, Sum value) {
+    const int doublings = 63 - __clzll(tallies.tick + 1);
+    add(tallies, EPOCH_START + doublings * EPOCH_SIZE + index, value);
 }
 
-INLINE void switch_epoch(Tallies& tallies, int epoch) {
-    if (epoch == tallies.epoch) return;
-#pragma unroll
-    for (int k = 0; k < EPOCH_SIZE; ++k) {
-        add(tallies, tallies.epoch + k, tallies.of_epoch[k]);
-        tallies.of_epoch[k] = 0;
-    }
-    tallies.epoch = epoch;
+INLINE void add_to_body(Tallies tallies, int label, int index, float value) {
+    add(tallies, label * BODY_SIZE + index, fixed(value));
 }
 
-INLINE void switch_wall_bin(Tallies& tallies, int where) {
-    if (where == tallies.where) return;
-    add(tallies, tallies.where + PRESSURE, tallies.pressure);
-    tallies.pressure = 0;
-    tallies.where = where;
+INLINE void add_pair_to_body(Tallies tallies, int label, int index, Pair value) {
+    add_to_body(tallies, label, index, value.x);
+    add_to_body(tallies, label, index + 1, value.y);
 }
 
-INLINE void flush(Tallies& tallies) {
-    switch_label(tallies, -1);
-    switch_epoch(tallies, -1);
-    switch_wall_bin(tallies, -1);
-}
-
-INLINE int wall_bin(const Tables& tables, float t, int arc) {
-    const int wall = tables.arcs[arc < 0 ? 0 : arc].wall;
-    const int slot = clamp(t * WALL_BINS, 0, WALL_BINS - 1);
+INLINE int wall_bin(const Tables& tables, const Foot& foot, float further) {
+    const int wall = tables.arcs[max(foot.arc, 0)].wall;
+    const int slot = clamp(t_of(tables, foot, further) * WALL_BINS, 0, WALL_BINS - 1);
     return WALL_START + (wall * WALL_BINS + slot) * WALL_SIZE;
 }
 
-INLINE void count_crossing(Tallies& tallies, int where, bool toward_wall) {
-    add(tallies, where + CROSSINGS, toward_wall ? -1 : 1);
+INLINE void count_crossing(const Tables& tables, Tallies tallies, const Foot& foot, float further, bool toward_wall) {
+    if (tallies.tick >= 0) add_to_bin(tallies, wall_bin(tables, foot, further) + CROSSINGS, toward_wall ? -1 : 1);
 }
 
-INLINE void count_push(const Tables& tables, Tallies& tallies, int where, const Push& push) {
+INLINE void count_push(const Tables& tables, Tallies tallies, int label, Position anchor, const Foot& foot, Push push) {
+    if (tallies.tick < 0 || push.normal == 0) return;
     const Parameters& p = tables.p;
-    const float per_time = 1 / p.free_step;
-    add_pair_to_body(tallies, PUSH, -per_time * push.move);
-    add_to_body(tallies, TORQUE, -cross(narrow(wrap(p, push.z)), push.move) * per_time / p.ring_end);
-    switch_wall_bin(tallies, where);
-    tallies.pressure += fixed(push.normal * per_time);
+    const Arc& arc = tables.arcs[foot.arc];
+    const Pair force = -p.per_free_step * push.move;
+    const float torque = (cross(narrow(wrap(p, anchor)) - arc.shift, force) - push.moment * p.per_free_step) * p.per_size;
+    add_pair_to_body(tallies, label, PUSH, force);
+    add_to_body(tallies, label, TORQUE, torque);
+
+    const bool is_hollow = arc.corner && arc.curvature < 0;
+    const float normal = is_hollow ? cross(push.move, arc.ta + arc.tb) / (1 + dot(arc.ta, arc.tb)) : push.normal;
+    const int where = wall_bin(tables, foot, WALL == FORCE ? 0 : -push.moment / push.normal);
+    add_to_bin(tallies, where + PRESSURE, fixed(normal * p.per_free_step));
+    add_to_bin(tallies, where + WALL_TORQUE, fixed(torque));
+    add_pair_to_bin(tallies, where + WALL_PUSH, force);
 }

@@ -37,7 +37,12 @@ class RawKernel:
             header = Path(__file__).with_suffix(".h")
             command = ["g++", *options, *FLAGS, "-shared", "-fPIC", "-include", header, "-x", "c++", "-", "-o", library]
             subprocess.run(command, input=code + entry, text=True, check=True)
-            self.run = ctypes.CDLL(str(library)).run
+            self.library = ctypes.CDLL(str(library))
+
+    @property
+    def share_of_ayes(self):
+        """In all the warps' votes so far."""
+        return ctypes.c_long.in_dll(self.library, "ayes").value / ctypes.c_long.in_dll(self.library, "ballots").value
 
     def __call__(self, grid, block, args):
         assert all(type(n) is int for n in (*grid, *block))
@@ -50,4 +55,6 @@ class RawKernel:
         shape = np.array([*grid, *block], np.uint32)
         pointers = np.array([v.ctypes.data for v in values])
         sizes = np.array([v.nbytes for v in values])
-        assert self.run(shape.ctypes, pointers.ctypes, sizes.ctypes, ctypes.c_long(len(args))) == 0, "wrong arguments"
+        status = self.library.run(shape.ctypes, pointers.ctypes, sizes.ctypes, ctypes.c_long(len(args)))
+        assert status != 1, "wrong arguments"
+        assert status != 2, "a lane left its warp before a vote"

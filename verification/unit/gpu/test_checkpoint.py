@@ -7,9 +7,11 @@ import signal
 import subprocess
 import time
 from dataclasses import fields, is_dataclass, replace
+from functools import partial
 
 import numpy as np
 import pytest
+from pytest import approx
 
 import gpu
 from reference import (
@@ -19,8 +21,10 @@ from reference import (
     Hard,
     Inflow,
     InputError,
+    Potential,
     Problem,
     Soft,
+    solve,
 )
 from verification.suite.evidence import agrees
 
@@ -156,9 +160,45 @@ def test_a_change_to_any_number_of_the_case_is_refused(tmp_path):
 
 
 def test_a_version_1_checkpoint_resumes(tmp_path):
-    path = shutil.copy(FROZEN / "checkpoint-1.npz", tmp_path)
+    path = shutil.copy(FROZEN / "checkpoint-1.npz", tmp_path / "run.npz")
     done = []
     problem = Problem(Channel(1), Inflow([1, 0]))
     result = gpu.sample(problem, particles=64, cells=4, time=400, checkpoint=path, progress=done.append)
     assert done[0] > 0.45
     assert agrees(result.flux, 1.1855710474)  # prototype
+    assert agrees(result.density([0.01, 0.5], 0), solve(problem).density([0.01, 0.5], 0))
+    assert header(path)["version"] == 2
+
+
+def test_a_version_1_checkpoint_keeps_its_results_and_its_clock(tmp_path):
+    """Its default steps were not today's. The values are what the release that wrote it gave."""
+    path = shutil.copy(FROZEN / "checkpoint-1-soft.npz", tmp_path / "run.npz")
+    problem = Problem(Circle(1), Soft(0.3, 8), translational_diffusion=0.05)
+    run = partial(gpu.sample, problem, box=5, particles=64, cells=4, scheme="euler", checkpoint=path, device="cpu")
+    finished = run(time=300)
+    assert finished.settings.free_step == approx(0.0003523545316843253)
+    assert (finished.wall_count.value, finished.wall_count.error) == approx((1.7040418964604633, 0.041699588036077394))
+    assert finished.force.value == approx([-0.01361753, 0.02911981])
+    assert finished.density(2, 0).error < 0.1
+
+    run(time=330)
+    extended = run(time=420)
+    exact = solve(problem)
+    assert extended.settings.free_step == finished.settings.free_step
+    assert agrees(extended.pressure, exact.pressure)
+    assert agrees(extended.density(1.5, 0), exact.density(1.5, 0))
+
+
+def test_a_checkpoint_knows_its_shapes_box_and_energy(tmp_path):
+    def problem(gap=0.5, strength=100.0):
+        shapes = [Circle(1), Ellipse(1, 0.5, centre=(2 + gap, 0))]
+        return Problem(shapes, Potential(lambda d: strength * (0.2 - d) ** 2, 0.2), translational_diffusion=0.01)
+
+    path = tmp_path / "run.npz"
+    settings = SMALL | {"box": np.array([7, 4])}
+    gpu.sample(problem(), time=2, checkpoint=path, **settings)
+    extended = gpu.sample(problem(), time=5, checkpoint=path, **settings | {"box": (7, 4)})
+    assert repr(extended) == repr(gpu.sample(problem(), time=5, **settings))
+    check_refused_and_untouched(path, "shapes differ", problem(gap=0.6), box=[7, 4])
+    check_refused_and_untouched(path, "energy differs", problem(strength=101), box=[7, 4])
+    check_refused_and_untouched(path, "box was", problem(), box=[7, 5])

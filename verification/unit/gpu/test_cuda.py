@@ -17,12 +17,13 @@ import gpu
 from gpu.kernels import layout
 from gpu.kernels.cpu.device import Cpu
 from gpu.kernels.cuda.check import TINY_KERNEL, hindrance
-from gpu.kernels.cuda.device import Cuda
+from gpu.kernels.cuda.device import Cuda, _compile
 from gpu.kernels.cuda.source import FILES, Variant, source
 from gpu.setup.first_state import first_state
 from gpu.setup.model import Model
-from gpu.setup.options import Options
+from gpu.setup.options import SCHEMES, Options
 from reference import (
+    WCA,
     Annulus,
     Channel,
     Circle,
@@ -32,6 +33,7 @@ from reference import (
     Inflow,
     Problem,
     Ratchet,
+    Rectangle,
     Soft,
     solve,
 )
@@ -40,9 +42,10 @@ from verification.suite.evidence import agrees, scaled
 from ..processes import finish
 from ..shapes import FLOWER, LETTER_C
 from . import cuda_on_host
-from .test_motion import ORDERS, order_in_a_force
+from .test_motion import order_in_a_force
 
 STEP = Inflow(lambda t, phi: (np.cos(t) > 0) * (1 + np.sin(phi)))
+PAIR = [Circle(0.5, centre=(-0.52, 0)), Ellipse(0.5, 0.7, centre=(0.52, 0))]
 RUNS = {
     "inflow circle": (Problem(Circle(1), STEP), {"box": 4}),
     "inflow annulus, Euler": (Problem(Annulus(1, 2), STEP), {"scheme": "euler", "step": 0.005}),
@@ -55,6 +58,9 @@ RUNS = {
     ),
     "soft ellipse": (Problem(Ellipse(0.25, 1), Soft()), {"box": 4}),
     "ratchet": (Problem(Circle(3), Ratchet(), translational_diffusion=1e-3), {"box": 8}),
+    "WCA in a rectangle": (Problem(Rectangle(2, 1, inside=True), WCA(0.1, 0.2), translational_diffusion=0.01), {}),
+    "hard bodies in a dish": (Problem([Circle(2, inside=True), *PAIR], Hard(), translational_diffusion=0.01), {}),
+    "harmonic bodies, oblong box": (Problem(PAIR, Harmonic(50), translational_diffusion=0.01), {"box": (4, 2)}),
 }
 needs_compiler = pytest.mark.skipif(not shutil.which("g++"), reason="no g++ to build the kernel for the host")
 needs_gpu = pytest.mark.skipif(hindrance() is not None, reason="no usable GPU")
@@ -75,7 +81,7 @@ def device(request, monkeypatch):
         monkeypatch.setitem(sys.modules, "cupy", cuda_on_host)
 
 
-@pytest.mark.parametrize("name", [name for name in FILES if name != "advance"])
+@pytest.mark.parametrize("name", [name for name in FILES if name not in ("anchors", "steps", "advance")])
 def test_each_step_of_the_numba_kernel_has_a_namesake_in_cuda(name):
     in_numba = re.findall(r"^(?:def|class) (\w+)", (KERNELS / "cpu" / f"{name}.py").read_text("utf-8"), re.MULTILINE)
     in_cuda = re.findall(
@@ -98,7 +104,7 @@ def test_nvrtc_compiles_every_variant_without_spills(architecture):
             print(log)
         assert " 0 bytes stack frame, 0 bytes spill stores, 0 bytes spill loads" in log
         assert "warning" not in log
-        assert int(re.search(r"Used (\d+) registers", log)[1]) <= 168  # three blocks to a multiprocessor
+        assert int(re.search(r"Used (\d+) registers", log)[1]) <= 128  # four blocks to a multiprocessor
 
 
 def test_nvrtc_compiles_the_test_kernel():
@@ -139,13 +145,43 @@ def test_cuda_follows_numba(device, name):
     assert (numba.status == cuda.status)[together].mean() > 0.999
 
     totals = np.array([numba.tallies.sum(axis=0), cuda.tallies.sum(axis=0)])
-    for of_numba, of_cuda in np.split(totals, [layout.WALL_START, layout.EPOCH_START, layout.CELL_START], axis=1):
+    parts = [layout.EPOCH_START, layout.WALL_START, model.cell_start, model.layer_start]
+    for of_numba, of_cuda in np.split(totals, parts, axis=1):
         assert abs(of_numba - of_cuda).sum() <= (0.01 + 3 * (1 - together.mean())) * abs(of_numba).sum()
 
 
-@pytest.mark.parametrize("scheme", ORDERS)
+@pytest.mark.parametrize("scheme", SCHEMES)
 def test_cuda_has_the_order_of_numba_in_a_force(device, scheme):
-    assert order_in_a_force(scheme, Cuda) == approx(ORDERS[scheme], abs=0.2)
+    assert order_in_a_force(scheme, Cuda) == approx(1, abs=0.2)
+
+
+@needs_compiler
+@pytest.mark.parametrize(
+    ("problem", "ticks"),
+    [
+        (Problem(Channel(2), Harmonic(200), translational_diffusion=1e-3), 8),
+        (Problem(Circle(2, inside=True), Soft(), translational_diffusion=1e-3), 2),
+    ],
+    ids=["harmonic channel", "soft dish"],
+)
+def test_a_warps_lanes_stay_busy_on_a_force_wall_and_their_turns_change_no_bit(monkeypatch, problem, ticks):
+    model = Model(problem, Options(particles=1024))
+    warm = Cpu(model.tables, first_state(model), threads=2)
+    warm.advance(-20, 0)
+
+    def run():
+        _compile.cache_clear()
+        runner = Cuda(model.tables, warm.fetch())
+        runner.advance(0, ticks)
+        _compile.cache_clear()
+        return runner
+
+    monkeypatch.setitem(sys.modules, "cupy", cuda_on_host)
+    one_by_one = run()
+    monkeypatch.setattr(cuda_on_host, "FLAGS", [*cuda_on_host.FLAGS, "-DWARP=32"])
+    in_warps = run()
+    assert in_warps.kernel.share_of_ayes > 0.75
+    assert all(map(np.array_equal, one_by_one.fetch(), in_warps.fetch()))
 
 
 @pytest.mark.slow
@@ -180,7 +216,7 @@ from verification.unit.gpu.test_cuda import Cuda, first_state, model_of
 
 cuda_on_host.FLAGS[:] = ["-O1", "-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
 sys.modules["cupy"] = cuda_on_host
-for name in ("inflow annulus, Euler", "hard outline", "ratchet"):
+for name in ("inflow annulus, Euler", "hard outline", "ratchet", "harmonic bodies, oblong box"):
     model = model_of(name, particles=100)
     Cuda(model.tables, first_state(model)).advance(-2, 6)
 print("clean")

@@ -8,11 +8,12 @@ from pytest import approx
 from scipy import stats
 
 import gpu
+from gpu.kernels.cpu.compiler import separate
 from gpu.kernels.cpu.device import Cpu, feet
 from gpu.kernels.cpu.random import Stream, next_word
 from gpu.setup.first_state import first_state
 from gpu.setup.model import Model
-from gpu.setup.options import Options
+from gpu.setup.options import SCHEMES, Options
 from reference import (
     Channel,
     Circle,
@@ -28,11 +29,10 @@ from reference import (
 from ..shapes import FLOWER, LETTER_C
 
 NEEDLE = Polygon([[-1, 0], [1, -0.005], [1, 0.005]])
-ORDERS = {"adaptive": 2, "euler": 1}
 
 
 @pytest.mark.parametrize("shape", [LETTER_C, FLOWER, NEEDLE, Circle(0.01), Ellipse(0.02, 1)])
-@pytest.mark.parametrize("scheme", ORDERS)
+@pytest.mark.parametrize("scheme", SCHEMES)
 def test_no_particle_enters_a_hard_body_or_sticks(shape, scheme):
     frames = []
     box = 4
@@ -44,7 +44,7 @@ def test_no_particle_enters_a_hard_body_or_sticks(shape, scheme):
     assert abs(z - z[0]).max(axis=0).min() > 0.5
 
 
-@pytest.mark.parametrize("scheme", ORDERS)
+@pytest.mark.parametrize("scheme", SCHEMES)
 def test_no_particle_tunnels_through_a_body_thinner_than_a_step(scheme):
     """They start on a plate 0.002 thick, pointing into it, and hardly turn."""
     plate = Polygon([[-5, -0.001], [5, -0.001], [5, 0.001], [-5, 0.001]])
@@ -66,7 +66,7 @@ def test_no_particle_tunnels_through_a_body_thinner_than_a_step(scheme):
 def test_awkward_starts_and_words_do_no_harm(wall, word):
     """On the wall, at the centre, on the long axis; and streams that begin with all zeros or all ones."""
     stream = np.uint32([word, 1, 2, (2**32 - word) % 2**32])
-    assert next_word(Stream(*stream))[0] == word
+    assert separate(next_word)(Stream(*stream))[0] == word
     model = Model(Problem(Ellipse(2, 1), wall), Options(box=8, particles=8, time=1))
     state = first_state(model)
     x, y, _ = state.position
@@ -103,20 +103,20 @@ def order_in_a_force(scheme, device):
     def miss(step):
         options = Options(particles=8, scheme=scheme, step=step, free_step=time)
         model = Model(Problem(Channel(1), Harmonic(stiffness)), options)
-        model.tables.parameters["stride"] = 1
+        one_free_step = model.tables._replace(motion=model.motion._replace(tick=model.motion.free_step))
         state = first_state(model)
         state.position[0] = start
         state.position[2] = np.pi / 2
-        runner = device(model.tables, state)
+        runner = device(one_free_step, state)
         runner.advance(0, 1)
         return runner.fetch().position[0].mean() / (start * np.exp(-stiffness * time)) - 1
 
     return np.log2(miss(2e-7) / miss(1e-7))
 
 
-@pytest.mark.parametrize("scheme", ORDERS)
-def test_heun_is_of_second_order_in_a_force_and_euler_of_first(scheme):
-    assert order_in_a_force(scheme, partial(Cpu, threads=1)) == approx(ORDERS[scheme], abs=0.2)
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_without_noise_both_schemes_are_of_first_order_in_a_force(scheme):
+    assert order_in_a_force(scheme, partial(Cpu, threads=1)) == approx(1, abs=0.2)
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,14 @@ import numpy as np
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from gpu.kernels.cpu.random import Stream, direction, next_word, normal_radius
+from gpu.kernels.cpu.compiler import separate
+from gpu.kernels.cpu.elementary import angle_of
+from gpu.kernels.cpu.random import HIGH, LOW, Stream, direction, next_word, normal_radius
 from gpu.setup.first_state import philox, words
 
 WORDS = st.integers(0, 2**32 - 1)
+
+angle_of, direction, next_word, normal_radius = map(separate, (angle_of, direction, next_word, normal_radius))
 
 
 def test_philox_gives_the_known_answers():
@@ -42,10 +46,16 @@ def test_xoshiro_follows_its_definition():
 @settings(max_examples=200)
 def test_normals_match_box_and_muller(first, second):
     radius = np.sqrt(-2 * np.log((first // 2 + 0.5) / 2**31))
-    found = normal_radius(np.uint32(first)) * complex(*direction(np.uint32(second)))
-    miss = abs(found - radius * np.exp(2j * np.pi * second / 2**32))
-    miss_in_the_square = abs(abs(found) ** 2 - radius**2)  # near zero, the root magnifies the logarithm's rounding
-    assert min(miss / 1e-5, miss_in_the_square / 3e-7) < 1
+    for half, bits in ((HIGH, second >> 16), (LOW, second % 2**16)):
+        found = normal_radius(np.uint32(first)) * direction(np.uint32(second), half)
+        miss = abs(found - radius * np.exp(2j * np.pi * bits / 2**16))
+        miss_in_the_square = abs(abs(found) ** 2 - radius**2)  # near zero, the root magnifies the logarithm's rounding
+        assert min(miss / 1e-5, miss_in_the_square / 3e-7) < 1
+
+
+def test_the_angle_of_a_vector_matches_numpys():
+    z = np.append(3 * np.exp(1j * np.linspace(-3.14, 3.14, 2001)), [0, 1, 1j, -1, -1j, 1 + 1j])
+    assert abs(np.vectorize(angle_of)(z) - np.angle(z)).max() < 3e-7
 
 
 def test_seeds_give_unrelated_streams():

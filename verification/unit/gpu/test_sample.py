@@ -20,19 +20,31 @@ from reference import (
     Inflow,
     InputError,
     Plane,
+    Potential,
     Problem,
     Ratchet,
+    Rectangle,
     solve,
 )
 from reference.arrays import even_angles
 from verification.suite.evidence import agrees
 
 
-def test_threads_and_stretches_do_not_change_a_bit():
-    run = partial(gpu.sample, Problem(Ellipse(1, 0.5), Hard()), seed=2**64 - 1, box=4, time=12, particles=333)
+@pytest.mark.parametrize(
+    ("problem", "box"),
+    [
+        (Problem(Ellipse(1, 0.5), Hard()), 4),
+        (Problem([Rectangle(3, 2, inside=True), Circle(0.9)], Harmonic(50), translational_diffusion=0.01), None),
+        (Problem([Circle(1), Circle(1, centre=(2.1, 0))], Hard(), translational_diffusion=0.01), [5, 3]),
+    ],
+)
+def test_threads_and_stretches_do_not_change_a_bit(problem, box):
+    run = partial(gpu.sample, problem, seed=2**64 - 1, box=box, time=12, particles=333)
     one = run(threads=1)
     three = run(threads=3, on_frame=lambda frame: None)
     assert np.array_equal(one._counts.cells, three._counts.cells)
+    assert np.array_equal(one._counts.layers, three._counts.layers)
+    assert np.array_equal(one._counts.walls, three._counts.walls)
     assert repr(one) == repr(three)
 
 
@@ -103,6 +115,15 @@ def test_thermal_current_includes_diffusion():
     assert sampled.wall_count.value.max() == 0
 
 
+def test_frames_have_the_boltzmann_spread_in_a_force_even_with_long_steps():
+    """The kernel keeps the particles half a kick from where they are, which would lower this by a fifth."""
+    frames = []
+    nearly_passive = Problem(Channel(1), Harmonic(20), speed=0.01, translational_diffusion=0.2)
+    gpu.sample(nearly_passive, step=0.02, time=40, on_frame=frames.append)
+    depth = abs(np.array([frame.x for frame in frames]) - 0.5) - 0.5
+    assert np.mean(depth[depth > 0] ** 2) == approx(0.2 / 20, rel=0.02)
+
+
 def test_memory_does_not_grow_with_time():
     peaks = []
     for time in (10, 400):
@@ -133,9 +154,15 @@ def test_a_step_too_long_for_a_stiff_wall_is_subdivided():
     [
         (Problem(Plane(), Hard()), {}, "plane"),
         (Problem(Circle(1), Inflow(lambda t, phi: np.cos(t))), {}, "negative"),
-        (Problem(Circle(1, inside=True), Hard()), {}, "container.*solve"),
-        (Problem([Circle(1), Circle(1, centre=(3, 0))], Hard()), {}, "several shapes.*solve"),
-        (Problem(Channel(3), WCA(0.1, 0.2)), {}, "wca.*solve"),
+        (Problem(Circle(1, inside=True), Hard()), {"box": 6}, "box is for free bodies"),
+        (Problem([Circle(1), Circle(1, centre=(3, 0))], Hard()), {"box": [4.5, 8]}, "shape . overlaps .* image"),
+        (Problem(Ellipse(3, 1), Hard()), {"box": [4, 8]}, "at least 6.63 × 2.21"),
+        (Problem(Circle(1), Hard()), {"box": [4, 4, 4]}, r"\[Lx, Ly\]"),
+        (Problem(Circle(1), Hard()), {"box": [4, -4]}, "box"),
+        (Problem(Circle(0.2, inside=True), WCA(0.1, 0.3)), {}, "no room"),
+        (Problem(Channel(3), Potential(lambda d: 0.5 * (1 - d), 1)), {}, "energy is too weak"),
+        (Problem(Circle(0.2), Potential(lambda d: (0.1 - d) ** 2, 0.1)), {}, "energy is too weak.*body"),
+        (Problem(Channel(3), Potential(lambda d: np.sqrt(d - 0.5) / 9, 1)), {}, "energy is not finite"),
         (Problem(Circle(1), Inflow(0)), {}, "zero everywhere"),
         (Problem(Circle(3), Hard()), {"box": 6}, "box"),
         (Problem(Channel(3), Hard()), {"box": 6}, "box"),

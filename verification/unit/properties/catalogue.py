@@ -129,11 +129,13 @@ CASES = {
     "hard polygon": _case(HOOK, Hard(), box=7, time=300),
     "hard rectangle": _case(Rectangle(3, 1, **PLACED), Hard(), box=7, time=60),
     "thermal outline": _case(PEBBLE, Hard(), thermal=0.3, box=10, time=100),
-    "thermal pair": _case([Circle(1, centre=(-1, 1)), Ellipse(1.5, 1, centre=(3, -4), angle=0.5)], Hard(), thermal=0.3),
-    "thermal dish": _case([DISH, ISLAND], Hard(), thermal=0.3),
-    "inflow dish": _case([DISH, ISLAND], Inflow([lopsided, leaning])),
+    "thermal pair": _case(
+        [Circle(1, centre=(-1, 1)), Ellipse(1.5, 1, centre=(3, -4), angle=0.5)], Hard(), thermal=0.3, box=16, time=300
+    ),
+    "thermal dish": _case([DISH, ISLAND], Hard(), thermal=0.3, time=700),
+    "inflow dish": _case([DISH, ISLAND], Inflow([lopsided, leaning]), time=3000),
     "inflow round dish": _case(Circle(3, inside=True, **PLACED), Inflow(lopsided)),
-    "wca dish": _case(Circle(3, inside=True, **PLACED), WCA(0.2, 0.4), thermal=0.2),
+    "wca dish": _case(Circle(3, inside=True, **PLACED), WCA(0.2, 0.4), thermal=0.2, time=120, particles=512),
     "potential plane": _case(Plane(), Potential(lambda d: 2 * (1.5 - d) ** 3, 1.5), thermal=0.2),
 }
 TOLERANCE = 0.3  # the properties hold at any accuracy, so ask for the cheapest

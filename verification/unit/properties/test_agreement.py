@@ -22,6 +22,11 @@ BOTH_TAKE = [
     "inflow outline",
     "hard outline",
     "thermal outline",
+    "thermal pair",
+    "thermal dish",
+    "inflow dish",
+    "inflow round dish",
+    "wca dish",
 ]
 
 

@@ -123,6 +123,36 @@ def test_solve_takes_a_method_and_a_given_flux(run, case):
     assert out["far_density"]["value"] == approx(2)
 
 
+TWO_BODIES = '[[shape]]\nkind = "circle"\nradius = 1\n[[shape]]\nkind = "rectangle"\nsize = [1, 1]\ncentre = [2, 0]\n'
+BOX_OF_WALLS = '[shape]\nkind = "rectangle"\nsize = [3, 2]\ncentre = [4, 1]\ninside = true\n'
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("shapes", "box"), [(TWO_BODIES, [9, 6]), (BOX_OF_WALLS, None)], ids=["bodies", "container"])
+def test_sample_takes_several_bodies_and_containers_through_every_output(run, shapes, box):
+    wall = '[wall]\nkind = "potential"\nenergy = "20 * (0.2 - d)**2"\nrange = 0.2\n'
+    sampler = "[sampler]\ntime = 10\nparticles = 256\ncells = 12\n" + (f"box = {box}" if box else "")
+    Path("case.toml").write_text(shapes + wall + sampler, encoding="utf-8")
+    status, out, err = run("sample", "case.toml", "--json", "--out=a.nc", "--plot=a.svg", "--trajectory=a.gsd")
+    assert status == 0
+    assert out["settings"]["box"] == box
+    assert ("in the periodic box" in err) == bool(box)
+    assert "distance beyond the force" in Path("a.svg").read_text(encoding="utf-8")
+
+    stored = verification.load("a.nc")
+    assert stored.sampler.get("box") == box
+    assert stored.force.value.tolist() == out["force"]["value"]
+    assert stored.dataset["density"].shape == ((8, 12) if box else (12, 12))
+    with gsd.hoomd.open("a.gsd") as file:
+        last = file[-1]
+    unwrapped = last.particles.position[:, :2] + last.particles.image[:, :2] * last.configuration.box[:2]
+    if box:
+        assert last.configuration.box[:2].tolist() == box
+    else:
+        assert not last.particles.image.any()
+        assert stored.problem.shape.nearest(unwrapped @ [1, 1j]).distance.min() > 0.1
+
+
 def test_sample_writes_results_and_a_trajectory(run, case):
     shape = 'kind = "circle"\nradius = 1\ncentre = [2, 0]'
     path = case(shape, HARD, "[sampler]\nbox = 5\ntime = 40\nparticles = 2.56e2")

@@ -1,9 +1,8 @@
-"""Density, current and distribution, from the cells."""
+"""Density, current and distribution, from the cells. Beside a wall, `in_layers` does better."""
 
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
 from reference.arrays import Complexes, Floats, Integers, Numbers, in_pieces
 from reference.problem.estimate import Estimate
@@ -19,7 +18,7 @@ SLIVER = 0.05  # a cell with less than this share of fluid says too little on it
 SUBCELLS = 32  # along a side, for the area of a cell that the wall cuts
 
 
-class Fields:
+class Cells:
     def __init__(self, counts: Counts) -> None:
         self.counts = counts
         self.model = counts.model
@@ -28,14 +27,14 @@ class Fields:
     def field(self, name: str, points: Points) -> Estimate:
         """Fields are singular at a sharp wall, so beside it they are known only to about their change across a cell."""
         found = self._at(name, points.z, points.theta)
-        cell = 1 / self.region.columns.per_length
+        cell = self.region.cell
         near = points.foot.distance - self.model.force.reach < 1.5 * cell
         if self.region.depth < cell and near.any():
             z, foot, theta = points.select(near)
             normals = [
                 self.model.problem.boundary(foot.t, wall).normal for wall in range(self.model.problem.shape.walls)
             ]
-            further = self._at(name, z + cell * np.choose(foot.wall, normals), theta)
+            further = self._at(name, z + cell * np.array(normals)[foot.wall, np.arange(z.size)], theta)
             here = found[..., near]
             change = np.maximum(abs(further.value - here.value) - np.hypot(further.error, here.error), 0)
             found.error[..., near] = np.hypot(here.error, 0.7 * change)
@@ -63,25 +62,27 @@ class Fields:
             near = near.times(Stencil(cells, linear * per_radian, blur * per_radian), self.region.headings)
 
         def apply(weights: Floats) -> Estimate:
-            point = np.repeat(np.arange(z.size), weights.shape[1])
-            matrix = sparse.csr_array((weights.ravel(), (point, near.cells.ravel())), shape=(z.size, sums.shape[1]))
-            values = (matrix @ sums.T).T
+            values = near.applied(weights, sums)
             if name == "current":
                 values = np.stack([(values * frame).real, (values * frame).imag], axis=1)
-            return ratio(values, self.counts.norm)
+            return ratio(values.real, self.counts.norm)
 
-        return with_blur(apply(near.linear), apply(near.blur))
+        return with_blur(apply(near.weights), apply(near.blur))
 
     def _in_space(self, z: Complexes) -> Stencil:
         columns, rows = self.region.columns, self.region.rows
-        along_y = stencil((z.imag - rows.start) * rows.per_length, rows.cells, periodic=True)
-        along_x = stencil((z.real - columns.start) * columns.per_length, columns.cells, self.region.kind == BOX)
+        along_y = stencil((z.imag - rows.start) * rows.per_length, rows.cells, self._rows_repeat)
+        along_x = stencil((z.real - columns.start) * columns.per_length, columns.cells, not self.region.enclosed)
         return along_y.times(along_x, columns.cells)
+
+    @property
+    def _rows_repeat(self) -> bool:
+        return self.region.kind != BOX or not self.region.enclosed
 
     def _per_area(self, near: Stencil) -> Stencil:
         """Cells that the wall cuts count by their area. Slivers stand in with the interpolated value."""
         area = self._areas[near.cells]
-        linear = near.linear / np.maximum((near.linear * area).sum(axis=1, keepdims=True), 1e-300)
+        linear = near.weights / np.maximum((near.weights * area).sum(axis=1, keepdims=True), 1e-300)
         is_sliver = area <= SLIVER * area.max(axis=1, keepdims=True)
         blur_of_slivers = (near.blur * is_sliver).sum(axis=1, keepdims=True)
         blur = near.blur / np.where(is_sliver, np.inf, area) + linear * blur_of_slivers
@@ -96,13 +97,16 @@ class Fields:
             return np.diff(edges)
         if self.region.kind == POLAR:
             return np.tile(np.diff(edges**2) / (2 * rows.per_length), rows.cells)
-        side = 1 / columns.per_length
-        centres = _square_of((edges[1:] + edges[:-1]) / 2)
-        areas = np.full(centres.size, side**2)
-        if self.model.parameters.wall != FORCE:
-            cut = feet(self.model.tables, centres).d < side
-            offsets = _square_of(((np.arange(SUBCELLS) + 0.5) / SUBCELLS - 0.5) * side)
-            d = feet(self.model.tables, centres[cut, None] + offsets).d
+        width, height = 1 / columns.per_length, 1 / rows.per_length
+        centres = _grid_of(edges[:-1] + width / 2, rows.start + (np.arange(rows.cells) + 0.5) * height)
+        areas = np.full(centres.size, width * height)
+        if self.model.motion.wall != FORCE:
+            side = self.region.cell
+            d = feet(self.model.tables, centres).d
+            cut = abs(d) < side
+            areas[d <= -side] = 0
+            share = (np.arange(SUBCELLS) + 0.5) / SUBCELLS - 0.5
+            d = feet(self.model.tables, centres[cut, None] + _grid_of(share * width, share * height)).d
             areas[cut] *= np.clip(0.5 + d * SUBCELLS / side, 0, 1).mean(axis=1)
         return areas
 
@@ -124,13 +128,13 @@ class Fields:
             self._areas > least_area, self._areas, np.nan
         )
         density = density.reshape(-1, rows.cells, columns.cells)
-        along_x = columns.per_length * _differences(density, axis=2, periodic=is_box)
-        along_y = rows.per_length * _differences(density, axis=1, periodic=True) if is_box else 0
+        along_x = columns.per_length * _differences(density, axis=2, periodic=not self.region.enclosed)
+        along_y = rows.per_length * _differences(density, axis=1, periodic=self._rows_repeat) if is_box else 0
         return (along_x + 1j * along_y).reshape(len(density), -1)
 
 
-def _square_of(x: Floats) -> Complexes:
-    return (x + 1j * x[:, None]).ravel()
+def _grid_of(x: Floats, y: Floats) -> Complexes:
+    return (x + 1j * y[:, None]).ravel()
 
 
 def _differences(values: Floats, axis: int, periodic: bool) -> Floats:

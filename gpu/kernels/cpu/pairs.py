@@ -1,0 +1,68 @@
+"""Two forces at once, in a corner or a gap. That is where particles gather, so it too must run in the lanes.
+
+A paired lane carries a patch for each of the two sides, and has a room in which no third can push. In a small
+rectangle, this is four times as fast as a search before each step.
+"""
+
+import numpy as np
+
+from ..layout import NOISE_REACH, Tables
+from .block import (
+    OFFSET,
+    ROOM,
+    SECOND,
+    SIGHT,
+    Block,
+    Lane,
+    is_paired,
+    pair_in,
+    patch_in,
+    set_patch,
+    set_push,
+    set_sight,
+)
+from .compiler import f32, inline
+from .elementary import dot, narrow
+from .geometry import Foot, neighbours_of
+from .patch import Sight, is_within_its_limits, patch_among_others, sight_from
+from .swimming import step_in_force
+from .tallies import Push
+
+
+@inline
+def pair_up(tables: Tables, block: Block, i: Lane, foot: Foot) -> None:
+    """A lane that has just been anchored at that foot, if it can be."""
+    m = tables.motion
+    anchor = block.anchors[i]
+    if step_in_force(m, f32(foot.d), m.euler != 0) > m.step:
+        return
+    second, third = neighbours_of(tables, foot.arc, anchor.z)
+    room = min(m.flight, third - m.reach - NOISE_REACH * m.blur)  # the grid lists all that can push within a flight
+    nearest_patch = patch_among_others(tables, foot)
+    second_patch = patch_among_others(tables, second)
+    if room > 0 and is_within_its_limits(nearest_patch) and is_within_its_limits(second_patch):
+        anchor.second_arc = second.arc
+        block.floats[ROOM + i] = room * room
+        set_patch(block, i, nearest_patch)
+        set_patch(block, SECOND + i, second_patch)
+        set_push(block, SECOND + i, Push(narrow(0j), f32(0), f32(0)))
+        set_sight(block, SECOND + SIGHT, i, Sight(second_patch.d, second_patch.n))
+
+
+@inline
+def any_is_paired(block: Block, lanes: int) -> bool:
+    found = np.uint32(0)
+    for i in range(lanes):
+        found = np.uint32(found | np.uint32(is_paired(block, i)))
+    return bool(found)
+
+
+@inline
+def look_at_the_second_wall(block: Block, lanes: int) -> None:
+    """After `look_at_the_wall`, to whose marks it adds."""
+    for i in range(lanes):
+        offset = pair_in(block, OFFSET, i)
+        sight, holds = sight_from(patch_in(block, SECOND + i), offset)
+        set_sight(block, SECOND + SIGHT, i, sight)
+        has_room = dot(offset, offset) < block.floats[ROOM + i]
+        block.marks[i] |= np.uint8(is_paired(block, i) & (not (holds & has_room)))

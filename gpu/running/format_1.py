@@ -1,0 +1,28 @@
+"""The migration of a checkpoint of format 1, whose tallies were laid out otherwise. Its other arrays are as now."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels import layout
+from ..setup.model import Model
+
+# The shapes of a row's first three parts. Then came the cells, as now, and no layers.
+BODY = (9, 13)
+WALLS = (2, 64, 3)  # always two, with COUNT, CROSSINGS and PRESSURE
+EPOCHS = (64, 2)  # with AT_WALL and SLOW_MODE
+
+
+def migrated(tallies: NDArray[np.int64], model: Model) -> NDArray[np.int64]:
+    """The new sums begin at zero. LOOKS then tells what share of the run the layers have seen."""
+    groups = len(tallies)
+    body, walls, epochs, cells = np.split(tallies, np.cumsum([np.prod(part) for part in (BODY, WALLS, EPOCHS)]), axis=1)
+    walls = walls.reshape(groups, *WALLS)[:, : model.problem.shape.walls]
+    epochs = epochs.reshape(groups, *EPOCHS)
+    layers = np.zeros((groups, model.row_size - model.layer_start), np.int64)
+    return np.hstack([body, _widened(epochs, layout.EPOCH_SIZE), _widened(walls, layout.WALL_SIZE), cells, layers])
+
+
+def _widened(sums: NDArray[np.int64], size: int) -> NDArray[np.int64]:
+    """Along the last axis; and then as one row for each group."""
+    zeros = np.zeros((*sums.shape[:-1], size - sums.shape[-1]), np.int64)
+    return np.concatenate([sums, zeros], axis=-1).reshape(len(sums), -1)
