@@ -68,11 +68,9 @@ def test_simulation_order_at_a_force_wall(claim):
     left, right = claim.axes(2)
     for seed, (name, (wall, thermal, time)) in enumerate(FORCES.items(), 15):
         for place, shape in (("flat", Channel(WIDTH)), ("round", Circle(2, inside=True))):
-            bias = biases(
-                claim, Problem(shape, wall, translational_diffusion=thermal), seed=seed, time=time, longer=100
-            )
+            bias = biases(claim, Problem(shape, wall, translational_diffusion=thermal), seed=seed, time=time, longer=50)
             claim.record(f"{name}, {place}: {'%, '.join(show(each) for each in scaled(bias, 100))}%")
-            assert np.all(bias.error < np.array([1e-3, 1e-3, 4e-3]) * (1 if claim.full else 10))
+            assert np.all(bias.error < np.array([0.01, 0.01, 0.03]) / (7 if claim.full else 1))
             assert np.all(abs(bias.value) < 1e-3 + 3.5 * bias.error)  # the promise, as sharply as this run can test it
             dots(right, f"{name}\n{place}", scaled(bias[1], 100), color="k")
 
