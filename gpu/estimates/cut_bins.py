@@ -32,9 +32,8 @@ class Neighbourhood:
         self.areas = areas
         self.place = place
         self.is_uniform = sectors == 1
-        self.sector = np.floor(place.sector - 0.5).astype(int)[:, None, None] + (
-            [[0]] if sectors == 1 else AROUND[:, None]
-        )
+        along = np.zeros((1, 1), int) if self.is_uniform else AROUND[:, None]
+        self.sector = np.floor(place.sector - 0.5).astype(int)[:, None, None] + along
         self.layer = np.floor(place.layer - 0.5).astype(int)[:, None, None] + AROUND
         self.exists = (self.layer >= 0) & (self.layer < layers)
         self.bins = place.wall[:, None, None], self.sector % sectors, np.clip(self.layer, 0, layers - 1)
