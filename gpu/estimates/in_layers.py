@@ -10,6 +10,7 @@ from reference.problem.result import Points
 
 from ..kernels.cpu.device import feet
 from ..kernels.layout import CURRENT, HEADINGS, UNIT
+from ..setup.arcs import is_near_a_hollow_corner
 from ..setup.layers import CELLS_COVERED, SPARE
 from .counts import Counts
 from .cut_bins import SLIVER, WHOLE, Neighbourhood, Place
@@ -19,6 +20,8 @@ from .stencils import Stencil, cubic_stencil, with_blur
 
 LEAST_SHARE = 0.25  # of the run, that the layers must have seen; with less, their noise outweighs the cells' bias
 GHOSTS = 3  # layers that are added at each end, for a stencil to stand on
+CORNER_SECTORS = 1.5  # on either side of a hollow corner, in which the cells serve
+CORNER_ERROR = 0.3  # relative, where the layers must serve there all the same; measured against frames
 NUDGE = 0.25  # of a bin, either way, for a gradient
 
 
@@ -37,7 +40,21 @@ class InLayers:
         outermost = np.clip(layer.astype(int) + 2, 0, self.layers.number - 1)
         is_whole = self._areas.share[wall, sector.astype(int) % self.layers.sectors, outermost] > WHOLE
         is_close = foot.d - self.layers.reach < CELLS_COVERED * self.model.region.cell
-        return (foot.arc >= 0) & (layer < self.layers.number - SPARE + 0.5) & (is_whole | is_close)
+        is_within = (foot.arc >= 0) & (layer < self.layers.number - SPARE + 0.5)
+        left_to_cells = self._is_in_a_corner(wall, sector) & (not self._is_stiff)
+        return is_within & (is_whole | is_close) & ~left_to_cells
+
+    @property
+    def _is_stiff(self) -> bool:
+        """Whether particles pile up in a force within less than the cells can resolve."""
+        return 0 < self.layers.inner * self.layers.thickness < CELLS_COVERED * self.model.region.cell
+
+    def _is_in_a_corner(self, wall: Integers, sector: Floats) -> Flags:
+        """In a hollow corner the sectors fold, so a smooth density has a cusp along them that no stencil can follow."""
+        sectors = self.layers.sectors
+        if sectors == 1:
+            return np.zeros(wall.size, bool)
+        return is_near_a_hollow_corner(self.model.arcs, wall, sector / sectors, CORNER_SECTORS / sectors)
 
     def field(self, name: str, points: Points) -> Estimate:
         indices = in_pieces(np.arange(points.z.size), 1, budget=4096)
@@ -47,26 +64,28 @@ class InLayers:
     def _at(self, name: str, z: Complexes, theta: Floats) -> Estimate:
         place = self._place(z)
         distance, normal, _, _ = feet(self.model.tables, z)
+        near = self._stencil(place)
         if name == "current":
             current = self._current(place) * normal
             values = np.stack([current.real, current.imag], axis=2)
         elif name == "density":
-            values = self._interpolated(self._stencil(place), self._densities).real
+            values = self._interpolated(near, self._densities).real
         else:
             headings = cubic_stencil(
                 (theta - np.angle(normal)) * self.layers.headings / (2 * np.pi), self.layers.headings
             )
-            values = self._interpolated(
-                self._stencil(place).times(headings, self.layers.headings), self._distributions
-            ).real
+            values = self._interpolated(near.times(headings, self.layers.headings), self._distributions).real
         if self.layers.inner:  # no particle gets deeper into a force than the first layer
             values = values * (distance >= self.layers.distance(0))
         norm = self.counts.norm * self.counts.share_in_layers
         found = with_blur(*(ratio(each, norm) for each in values))
+        if self._is_stiff:  # the pile in a corner is far shorter than a sector, and is not resolved at all
+            unknown = np.where(distance < self.layers.reach, np.inf, CORNER_ERROR * abs(found.value))
+            in_a_corner = self._is_in_a_corner(place.wall, place.sector)
+            found = Estimate(found.value, np.hypot(found.error, np.where(in_a_corner, unknown, 0)))
         if name == "current":
             return found
         # A bin that no particle came to is not known to be empty.
-        near = self._stencil(place)
         one_count = abs(near.applied(near.weights, self._per_count)[0]) / norm.sum()
         per_radian = self.layers.headings / (2 * np.pi) if name == "distribution" else 1
         return Estimate(np.maximum(found.value, 0), np.hypot(found.error, per_radian * one_count))

@@ -6,6 +6,7 @@ from reference.arrays import Floats, cross, xy
 from reference.problem.estimate import Estimate
 
 from ..kernels.layout import COUNT, CROSSINGS, PRESSURE, UNIT, WALL_BINS, WALL_PUSH, WALL_TORQUE
+from ..setup.arcs import hollow_corners
 from .counts import Counts
 from .jackknife import ratio
 from .stencils import stencil, with_blur
@@ -49,12 +50,24 @@ def wall_profile(counts: Counts, name: str, t: Floats, wall: int) -> Estimate:
         return ratio(np.outer(sums.sum(axis=1), np.ones(t.size)), counts.norm)
 
     per_length = sums / _bin_lengths(counts, wall)
+    if name == "wall_flux" and counts.model.force.stiffness:
+        _level_the_corners(counts, wall, per_length)
     near = stencil(t / BIN_WIDTH, WALL_BINS, periodic=True)
 
     def apply(weights: Floats) -> Estimate:
         return ratio((per_length[:, near.cells] * weights).sum(axis=2), counts.norm)
 
     return with_blur(apply(near.weights), apply(near.blur))
+
+
+def _level_the_corners(counts: Counts, wall: int, per_length: Floats) -> None:
+    """A particle that leaves the force there may be counted on either side, so only the corner's mean is known."""
+    model = counts.model
+    corners = hollow_corners(model.arcs)
+    within = 1 + max(model.force.reach, 0.0) / model.extent.lengths[wall] * WALL_BINS
+    for t in np.unique(corners["t"][corners["wall"] == wall] % 1) * WALL_BINS:
+        bins = np.arange(round(t - within), round(t + within)) % WALL_BINS
+        per_length[:, bins] = per_length[:, bins].mean(axis=1, keepdims=True)
 
 
 def _bin_lengths(counts: Counts, wall: int) -> Floats:

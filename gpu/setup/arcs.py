@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference.arrays import Complexes, Flags, Floats
+from reference.arrays import Complexes, Flags, Floats, Integers
 from reference.problem.errors import InputError
 from reference.problem.polygons import Rectangle
 from reference.problem.units import Scaled
@@ -66,6 +66,20 @@ def chord_lengths(arcs: Records) -> Floats:
 def is_continuation(arcs: Records) -> Flags:
     """Of a straight wall, along which t stands still."""
     return (arcs["dt"] == 0) & (arcs["corner"] == 0)
+
+
+def hollow_corners(arcs: Records) -> Records:
+    """The sharp ones. A continuation stands for one, whose t it has."""
+    turn = np.angle(arcs["tb"] / arcs["ta"])
+    return arcs[is_continuation(arcs) | ((arcs["corner"] != 0) & (turn < -SHARP_CORNER))]
+
+
+def is_near_a_hollow_corner(arcs: Records, wall: Integers, turns: Floats, within: float) -> Flags:
+    """For places on the walls. `turns` and `within` are in t/2π."""
+    near = np.zeros(wall.size, bool)
+    for corner in hollow_corners(arcs):
+        near |= (wall == corner["wall"]) & (abs((turns - corner["t"] + 0.5) % 1 - 0.5) < within)
+    return near
 
 
 def sagittas(arcs: Records) -> Floats:

@@ -19,6 +19,9 @@ ROWS = 4097  # for the ratchet
 FEWEST_ROWS, MOST_ROWS = 2**10, 2**20
 THERMAL_BARRIER = 14  # in Dt; one particle in a million gets so far
 WEDGE = 4  # the force, in v0, that a particle may need from each of two walls that close in on it
+ABRUPT = 1e-9  # a force that stops particles within this distance has no width of its own…
+OVERSHOOT = 1e-3  # … and is tabulated over this, into which steps may carry them
+STEPS_ACROSS_A_JUMP = 20  # over the distance in which the density falls behind it
 THINNEST_CORE = 1e-4  # of the soft wall, in its range
 
 
@@ -28,6 +31,7 @@ class Force(NamedTuple):
     reach: float = 0.0
     stiffness: float = 0.0  # the largest; 0 for a wall with no force
     depth: float = 0.0  # how far particles get into the shape
+    usual_depth: float = 0.0  # … where no other wall pushes them
     easy: float = 0.0  # the distance beyond which it is no more than a particle's own
     easy_stiffness: float = 0.0  # the largest there
     onset: float = 0.0  # the stiffness where it begins
@@ -44,7 +48,7 @@ def _harmonic(wall: Harmonic, problem: Scaled) -> Force:
     depth = 1 / stiffness + 5 * math.sqrt(problem.thermal / stiffness)
     table = np.zeros(2, dtype(ForceRow))
     table["a"][0] = stiffness * depth
-    return Force(table, start=-depth, stiffness=stiffness, depth=depth, easy_stiffness=stiffness, onset=stiffness)
+    return Force(table, -depth, 0.0, stiffness, depth, usual_depth=depth, easy_stiffness=stiffness, onset=stiffness)
 
 
 @force_of.register
@@ -52,9 +56,12 @@ def _of_energy(wall: ForceWall, problem: Scaled) -> Force:
     """The table ends where neither swimming nor thermal noise can take a particle."""
     potential = cast(Potential, problem.potential)
     barrier = Barrier(potential, problem.thermal, THERMAL_BARRIER)
-    start = _deepest(wall, problem, barrier)
+    start = sunk = _deepest(wall, problem, barrier)
+    if potential.range - start < ABRUPT and _is_finite_beyond(potential, potential.range - OVERSHOOT):
+        start = potential.range - OVERSHOOT
     if _has_wedges(problem):
-        deeper = barrier._replace(drive=WEDGE).deepest(potential.range)
+        lowest = potential.range - WEDGE * (potential.range - start)  # for a force that levels off
+        deeper = barrier._replace(drive=WEDGE).deepest(potential.range, lowest)
         start = deeper if deeper is not None and _is_finite_beyond(potential, deeper) else start
 
     d, force = _tabulated(problem, potential, start)
@@ -70,6 +77,7 @@ def _of_energy(wall: ForceWall, problem: Scaled) -> Force:
         reach=potential.range,
         stiffness=stiffness * (2 if _has_wedges(problem) else 1),
         depth=max(0.0, -start),
+        usual_depth=max(0.0, -sunk),
         easy=easy or 0.0,
         easy_stiffness=_stiffness(force[min(np.argmax(force <= 1), force.size - 128) :], spacing, problem.thermal),
         onset=(force[-2] - force[-1]) / spacing,
@@ -129,9 +137,10 @@ def _stiffness(force: Floats, spacing: float, thermal: float) -> float:
     changes = abs(np.diff(force))
     smooth = ndimage.median_filter(changes, 5, mode="nearest")
     jump = max(2 * (changes - smooth).max(), abs(force[-1]))
-    some = force.size // 64
+    some = force.size // 64  # rows, over which rounding averages out
     overall = abs(force[some:] - force[:-some]).max() / some
-    return float(max(smooth.max() / spacing, overall / spacing, 20 * jump**2 / max(thermal, 2e-3 * jump, 1e-300)))
+    width_of_jump = max(thermal / max(jump, 1e-300), 2 * OVERSHOOT) / STEPS_ACROSS_A_JUMP
+    return float(max(smooth.max() / spacing, overall / spacing, jump / width_of_jump))
 
 
 @force_of.register

@@ -18,6 +18,9 @@ CELLS_COVERED = 4  # beyond so many, square cells miss under 1% of a density tha
 SPARE = 3  # layers beyond the last place that is read from them
 MOST_SECTORS = 256  # over all walls, unless that leaves one with fewer than
 FEWEST_SECTORS = 8
+PER_THERMAL_WIDTH = 1.5  # layers within a force
+FEWEST_INNER, MOST_INNER, MOST_INNER_IF_UNIFORM = 16, 40, 400  # of those; the limits keep the tallies in the cache
+MANY_WALLS = 16  # beyond which the bins are coarser, for the same reason
 
 
 class Layers(NamedTuple):
@@ -62,8 +65,9 @@ def layers_of(extent: Extent, force: Force, region: Region, scale: float) -> Lay
     if force.stiffness:
         zone = force.reach - force.start
         thermal_width = math.sqrt(thermal / force.stiffness)
-        most = 400 if is_uniform else 40 if walls <= 16 else 16
-        inner = int(np.clip(1.5 * zone / thermal_width if thermal else 32, 16, most))
+        fitting = PER_THERMAL_WIDTH * zone / thermal_width if thermal else 2 * FEWEST_INNER
+        most = MOST_INNER if walls <= MANY_WALLS else FEWEST_INNER
+        inner = int(np.clip(fitting, FEWEST_INNER, MOST_INNER_IF_UNIFORM if is_uniform else most))
         thickness = zone / inner
     else:  # noise smooths the density over Dt/v0
         inner = 0
@@ -72,6 +76,7 @@ def layers_of(extent: Extent, force: Force, region: Region, scale: float) -> Lay
     # The cells of a box have few headings, which serve only where the layer has faded. Others are so fine that more cost little.
     covered = max(CELLS_COVERED * region.cell, 1.0) if region.kind == BOX else 3 * CELLS_COVERED * region.cell
     room = region.width / 2 if not region.enclosed else extent.radius
-    layers = Layers(force.reach, thickness, inner, 0, sectors, headings=64 if walls <= 2 else 16 if walls <= 16 else 8)
+    headings = 64 if walls <= 2 else 16 if walls <= MANY_WALLS else 8
+    layers = Layers(force.reach, thickness, inner, 0, sectors, headings)
     count = min(layers.index_at(np.array(force.reach + covered)) + SPARE, layers.index_at(np.array(force.reach + room)))
     return layers._replace(number=max(int(count), inner + 2 * SPARE))

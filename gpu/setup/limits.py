@@ -16,6 +16,11 @@ from .steps import Steps
 INTO_THE_BODY, INTO_THE_FLUID = -1, 1
 STEEPEST = 2  # the slope along the wall to which a feature's size is held
 TRUSTED = 0.7  # of a feature's size, which is measured at the middle of an arc only
+# What a step may cover, as shares of the local thickness:
+SAFE_SHARE = 0.25  # so that none tunnels
+SHARE_PER_FREE_STEP, LEAST_SHARE = 0.32, 0.01  # so that the error in a bend falls with the free step
+NOISY_CORNER, QUIET_CORNER = 0.02, 0.004  # of the whole body's thickness, with and without Dt
+NOISY = 0.05  # a Dt above which noise hides the bends
 POINTS = 8  # on each arc, between which gaps are measured
 
 
@@ -52,12 +57,13 @@ def with_limits(arcs: Records, m: Motion, extent: Extent, region: Region, steps:
 
 def _limits(near: Surroundings, m: Motion, extent: Extent, steps: Steps) -> Floats:
     """A share of the local thickness, of the body or of the fluid, so that no particle tunnels or jumps a gap."""
-    share = 0.25 if m.euler or m.thermal > 0.05 else np.clip(0.32 * steps.free / steps.scale, 0.01, 0.25)
+    accurate = np.clip(SHARE_PER_FREE_STEP * steps.free / steps.scale, LEAST_SHARE, SAFE_SHARE)
+    share = SAFE_SHARE if m.euler or m.thermal > NOISY else accurate
     shortest_move = steps.shortest + NOISE_REACH * math.sqrt(2 * m.thermal * steps.shortest)
 
     # Corners have no size, so steps stop shrinking there. A hollow one costs accuracy but cannot be jumped.
     thickness = extent.thicknesses[near.own["wall"]]
-    at_corners = np.minimum(shortest_move, (0.02 if m.thermal else 0.004) * thickness)
+    at_corners = np.minimum(shortest_move, (NOISY_CORNER if m.thermal else QUIET_CORNER) * thickness)
     in_hollows = np.minimum(max(shortest_move, 0.1 * steps.free), share * near.gap)
     return np.minimum(np.maximum(share * near.body, at_corners), np.maximum(share * near.fluid, in_hollows))
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from reference.problem.errors import InputError, whole
 from reference.problem.problem import Problem
-from reference.problem.walls import Inflow, Potential
+from reference.problem.walls import Inflow
 
 from ..kernels.layout import (
     FORCE,
@@ -31,11 +31,13 @@ from .options import Box, Options, Settings
 from .region import region_of
 from .search_grid import search_grid
 from .steps import clock_of, motion_for, steps_of
+from .thin_parts import guard_thin_parts
 
 DEFAULT_PARTICLES = 4096
 MOST_PARTICLES = 2**26
 MOST_TALLIES = 2**24  # over all groups, unless that leaves too few
 FEWEST_GROUPS, MOST_GROUPS = 32, 256
+MIXED = 2  # in a container of under so many Dt/v0, noise alone spreads the particles, whatever their headings
 GROUP_SIZE = 128  # at least, where there are particles enough
 
 
@@ -49,7 +51,7 @@ class Model:
         self.force = force_of(problem.wall, self.problem)
         self.emission = emission_of(self.extent)
         self.region = region_of(self.extent, self.force, self.emission, options)
-        self._refuse_tunnelling()
+        guard_thin_parts(self.problem, self.force.usual_depth)
 
         self.steps = steps_of(self.extent, self.force, self.region, options)
         self.clock = clock_of(self.problem, self.steps, self.relaxation, options)
@@ -62,15 +64,6 @@ class Model:
         self.bounds = self._groups()
         self.settings = self._settings()
 
-    def _refuse_tunnelling(self) -> None:
-        bodies = self.extent.thicknesses[1 if self.problem.shape.is_container else 0 :]
-        has_bodies = bodies.size and not self.problem.shape.is_flat
-        if isinstance(self.problem.original.wall, Potential) and has_bodies and self.force.depth >= bodies.min():
-            raise InputError(
-                "the potential's energy is too weak to keep the particles out of a body: they would get "
-                f"{self.problem.user_length(self.force.depth):.3g} deep, and so pass through it. Steepen it"
-            )
-
     @property
     def relaxation(self) -> float:
         """The slowest decay: by diffusion, of the heading, and of the particles in a ratchet's trap."""
@@ -79,6 +72,8 @@ class Model:
         out_of_the_trap = self.extent.radius**2 if self.force.table["w"].any() else 0
         slowest = self.region.diffusion_time + (1 + out_of_the_trap)
         across = 2 * (self.extent.radius + self.force.depth)
+        if self.problem.shape.is_container and across < min(1, MIXED * self.problem.thermal):
+            slowest = min(slowest, across**2 / self.problem.thermal)
         if across < 1 and is_convex_container(self.extent):
             # Headings are even from the start, and a particle soon gets to where its heading points. Even one that
             # starts at rest against a side does, since its turning moves it by time^1.5.

@@ -37,9 +37,10 @@ def draw_layer(ax: Axes, result: Result) -> None:
     if is_sharp:
         ax.set(xscale="log", xlabel="distance from the wall / ℓ")
     else:
-        ax.set_xscale("symlog", linthresh=NEAREST * size / length)
+        ax.set_xscale("symlog", linthresh=NEAREST * size / length, linscale=2)
+        ax.set_xticks([tick for tick in ax.get_xticks() if tick == 0 or NEAREST < abs(tick) * length / size <= 1])
         ax.set(xlabel="distance beyond the force's range / ℓ")
-    ax.set(ylabel="density ρ, mean along the wall", yscale="linear" if problem.wall.kind == "inflow" else "log")
+    ax.set(ylabel="mean ρ along the wall", yscale="linear" if problem.wall.kind == "inflow" else "log")
     if shape.walls > 1:
         ax.legend()
 

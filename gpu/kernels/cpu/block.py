@@ -36,7 +36,7 @@ LEFT, QUANTA, ROW, WHOLES = _rows(1, 1, 1)
 THETA, OFFSET, ROOM, KEPT_WHEN_FREE = _rows(1, 2, 1)
 PATCH, PUSH, SIGHT, COSINE, BOUND, CROSSED, KEPT = (KEPT_WHEN_FREE + row for row in _rows(10, 4, 3, 1, 1, 1))
 KEPT_WHEN_PAIRED = KEPT + (COSINE - PATCH)
-TURN, KICK, EXCURSION, MOVE, END, FORCE, OTHERS, FLOATS = (KEPT_WHEN_PAIRED + row for row in _rows(2, 2, 1, 2, 3, 2, 2))
+TURN, KICK, EXCURSION, MOVE, END, FELT, OTHERS, FLOATS = (KEPT_WHEN_PAIRED + row for row in _rows(2, 2, 1, 2, 3, 2, 2))
 
 # A lane that is paired has the rows PATCH, PUSH and SIGHT again, for a second wall. These lead to either set.
 NEAREST, SECOND = unsigned(0), KEPT - PATCH

@@ -7,7 +7,7 @@ from .anchors import anchor_anew, foot_in, look_at_the_wall, tallies_of
 from .block import (
     BOUND,
     END,
-    FORCE,
+    FELT,
     KICK,
     LEFT,
     NEAREST,
@@ -109,12 +109,12 @@ def feel_the_wall(tables: Tables, block: Block, lanes: int, in_use: int, which: 
     for i in range(lanes):
         d = felt_at(m, sight_in(block, which + SIGHT, i), pair_in(block, KICK, i))
         floats[END + i] = d if (which == NEAREST) | is_paired(block, i) else m.reach
-        block.wholes[ROW + i], floats[FORCE + i] = row_for(m, floats[END + i])
+        block.wholes[ROW + i], floats[FELT + i] = row_for(m, floats[END + i])
     for i in range(in_use):
         row = unsigned(block.wholes[ROW + i])
-        floats[FORCE + i] = between(tables.forces[row].a, tables.forces[row + unsigned(1)].a, floats[FORCE + i])
+        floats[FELT + i] = between(tables.forces[row].a, tables.forces[row + unsigned(1)].a, floats[FELT + i])
     for i in range(lanes):
-        floats[FORCE + i] = floats[FORCE + i] if floats[END + i] < m.reach else f32(0)
+        floats[FELT + i] = floats[FELT + i] if floats[END + i] < m.reach else f32(0)
 
 
 @inline
@@ -122,7 +122,7 @@ def feel_the_ratchet(tables: Tables, block: Block, in_use: int) -> None:
     for i in range(in_use):
         sight = sight_in(block, SIGHT, i)
         t = t_of(tables, foot_in(block, i, NEAREST), cross(sight.n, pair_in(block, OFFSET, i)))
-        set_pair(block, FORCE, i, wall_force(tables, felt_at(tables.motion, sight, pair_in(block, KICK, i)), t))
+        set_pair(block, FELT, i, wall_force(tables, felt_at(tables.motion, sight, pair_in(block, KICK, i)), t))
 
 
 @inline
@@ -131,7 +131,7 @@ def push_from_the_second_wall(m: Motion, block: Block, lanes: int) -> None:
     for i in range(lanes):
         sight = sight_in(block, SECOND + SIGHT, i)
         paired = is_paired(block, i)
-        pushed = duration(m, block.wholes[QUANTA + i]) * floats[FORCE + i]
+        pushed = duration(m, block.wholes[QUANTA + i]) * floats[FELT + i]
         move = times(pushed, sight.n) if paired else narrow(0j)
         add_push(block, SECOND + i, Push(move, pushed, cross(pair_in(block, OFFSET, i), move)))
         set_pair(block, OTHERS, i, pair_in(block, OTHERS, i) + move)
@@ -141,7 +141,7 @@ def push_from_the_second_wall(m: Motion, block: Block, lanes: int) -> None:
 @inline
 def push_from_the_wall(m: Motion, block: Block, lanes: int) -> None:
     for i in range(lanes):
-        pushed = times(duration(m, block.wholes[QUANTA + i]), pair_in(block, FORCE, i))
+        pushed = times(duration(m, block.wholes[QUANTA + i]), pair_in(block, FELT, i))
         move = pushed * pair_in(block, SIGHT + NEXT, i)
         offset = pair_in(block, OFFSET, i)
         add_push(block, i, Push(move, pushed.real, cross(offset, move)))

@@ -18,7 +18,9 @@ from reference import (
     Hard,
     Harmonic,
     Inflow,
+    InputError,
     Polygon,
+    Potential,
     Problem,
     Rectangle,
     solve,
@@ -135,3 +137,47 @@ def test_a_dish_that_emits_evenly_is_evenly_filled():
     density = sampled.density([0, 0.99, 0.99, -0.5], [0, 0, 0.49, -0.495])
     assert agrees(density, 2 * np.pi)
     assert density.error[0] < 0.1
+
+
+PARTITION = Polygon([(0, 0), (2, 0), (2, 2), (1.01, 2), (1.01, 0.5), (0.99, 0.5), (0.99, 2), (0, 2)], inside=True)
+FIN = Polygon([(-1, -2), (1, -2), (1, 0), (0.01, 0), (0.01, 2), (-0.01, 2), (-0.01, 0), (-1, 0)])
+
+
+@pytest.mark.parametrize("shape", [PARTITION, FIN, Rectangle(0.02, 4)], ids=["partition", "fin", "plate"])
+def test_a_force_that_lets_particles_through_a_thin_part_is_named(shape):
+    with pytest.raises(InputError, match="too weak.*thin part"):
+        Model(Problem(shape, Potential(lambda d: 25 * d**2, 0)), Options())
+    with pytest.warns(match="stiffness is too weak"):
+        Model(Problem(shape, Harmonic(50)), Options())
+    assert Model(Problem(shape, Potential(lambda d: 100 * d**2, 0)), Options()).force.usual_depth < 0.011
+
+
+def test_a_force_that_levels_off_holds_particles_as_a_hard_wall_does():
+    ramp = Potential(lambda d: -3 * d, 0)
+    sampled = gpu.sample(Problem(Circle(1, inside=True), ramp), particles=256, time=10, cells=8)
+    assert agrees(sampled.pressure, solve(Problem(Circle(1, inside=True), Hard())).pressure)
+    pair = Problem([Circle(1), Circle(1, centre=(4, 0))], ramp, translational_diffusion=0.05)
+    assert Model(pair, Options()).force.usual_depth == approx(14 * 0.05 / 2, rel=0.01)  # where ρ has fallen by e¹⁴
+
+
+@pytest.mark.parametrize("wall", [Hard(), Harmonic(20)], ids=lambda wall: wall.kind)
+def test_the_density_in_a_corner_is_that_of_the_frames(wall):
+    frames = []
+    problem = Problem(Rectangle(2, 1, inside=True), wall, translational_diffusion=0.1)
+    sampled = gpu.sample(problem, particles=1024, time=40, on_frame=frames.append, frames=400)
+    x, y = abs(np.concatenate([[frame.x, frame.y] for frame in frames], axis=1))
+    for corner in (0.99, 0.97):
+        count = np.count_nonzero((abs(x - corner) < 0.01) & (abs(y - corner + 0.5) < 0.01))
+        counted = 2 * count / (x.size * 4 * 0.02**2)
+        found = sampled.density(corner, corner - 0.5)
+        assert abs(found.value - counted) < 3 * np.hypot(found.error, counted / np.sqrt(count))
+        assert found.error < 0.15 * counted
+
+
+def test_noise_settles_a_tiny_container_before_the_headings_turn():
+    """Each heading then has its own Boltzmann distribution, whose mean is even to second order in v0 L/Dt."""
+    shapes = [Circle(1e-3, inside=True), Circle(2.5e-4, centre=(4e-4, 0))]
+    sampled = gpu.sample(Problem(shapes, Hard(), translational_diffusion=0.01), particles=128, time=4e-3, cells=8)
+    assert sampled.settings.warmup < 0.01
+    assert agrees(sampled.pressure, 0.01)
+    assert sampled.pressure.error.max() < 3e-4
