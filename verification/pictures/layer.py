@@ -2,6 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.ticker import SymmetricalLogLocator
 
 from reference import Estimate, Result
 from reference.arrays import Floats, even_angles
@@ -37,8 +38,8 @@ def draw_layer(ax: Axes, result: Result) -> None:
     if is_sharp:
         ax.set(xscale="log", xlabel="distance from the wall / ℓ")
     else:
-        ax.set_xscale("symlog", linthresh=NEAREST * size / length, linscale=2)
-        ax.set_xticks([tick for tick in ax.get_xticks() if tick == 0 or NEAREST < abs(tick) * length / size <= 1])
+        ax.set_xscale("symlog", linthresh=NEAREST * size / length)
+        ax.xaxis.set_major_locator(SymmetricalLogLocator(linthresh=5 * NEAREST * size / length, base=100))
         ax.set(xlabel="distance beyond the force's range / ℓ")
     ax.set(ylabel="mean ρ along the wall", yscale="linear" if problem.wall.kind == "inflow" else "log")
     if shape.walls > 1:
