@@ -2,9 +2,10 @@
 
 import math
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
+from itertools import count
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -100,6 +101,17 @@ def sample(
 
     _warn_of_drift(counts)
     return Sampled(counts, runner.name)
+
+
+def steady_frames(model: Model, device: str, ticks_per_frame: int) -> Iterator[Frame]:
+    """From the end of the warm-up on, for as long as they are asked for."""
+    runner = start(choose(device).kind, model.tables, first_state(model), None)
+    pace = Pace(runner.seconds)
+    tick = model.clock.first
+    for stop in count(0, ticks_per_frame):
+        while tick < stop:
+            tick = pace.advance(runner, tick, stop)
+        yield frame_of(model, runner.fetch(), tick)
 
 
 @dataclass

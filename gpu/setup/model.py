@@ -42,7 +42,8 @@ GROUP_SIZE = 128  # at least, where there are particles enough
 
 
 class Model:
-    def __init__(self, problem: Problem, options: Options) -> None:
+    def __init__(self, problem: Problem, options: Options, only_frames: bool = False, subdivides: bool = True) -> None:
+        """`compare` needs `only_frames`, and to see what a step does that is too long, which it otherwise `subdivides`."""
         if problem.shape.is_flat and problem.shape.walls == 1:
             raise InputError("the plane cannot be sampled, since it has no far side: use a wide channel, or `solve`")
         self.options = options
@@ -50,10 +51,10 @@ class Model:
         self.problem = self.extent.problem
         self.force = force_of(problem.wall, self.problem)
         self.emission = emission_of(self.extent)
-        self.region = region_of(self.extent, self.force, self.emission, options)
+        self.region = region_of(self.extent, self.force, self.emission, options, only_frames)
         guard_thin_parts(self.problem, self.force.usual_depth)
 
-        self.steps = steps_of(self.extent, self.force, self.region, options)
+        self.steps = steps_of(self.extent, self.force, self.region, options, subdivides)
         self.clock = clock_of(self.problem, self.steps, self.relaxation, options)
         wall = INFLOW if isinstance(problem.wall, Inflow) else FORCE if self.force.stiffness else HARD
         self.motion = motion_for(wall, self.problem.thermal, self.force, self.steps)

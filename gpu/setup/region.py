@@ -75,7 +75,17 @@ class Region(NamedTuple):
         return 1 / (min(self.columns.per_length, self.rows.per_length) if self.kind == BOX else self.columns.per_length)
 
 
-def region_of(extent: Extent, force: Force, emission: Emission, options: Options) -> Region:
+def region_of(extent: Extent, force: Force, emission: Emission, options: Options, only_frames: bool) -> Region:
+    """A run that gives only frames has no far field to measure, and so needs no room for a ring."""
+    region = _with_any_ring(extent, force, emission, options)
+    if only_frames:
+        return region._replace(ring=Ring(region.ring.end, region.ring.end))
+    if region.kind != SLAB and region.ring.width and region.ring.start < SMALLEST_RING:
+        raise InputError("box or radii must span a third of the persistence length for ρ∞ to be measured")
+    return region
+
+
+def _with_any_ring(extent: Extent, force: Force, emission: Emission, options: Options) -> Region:
     shape = extent.problem.shape
     cells = None if options.cells is None else whole("cells", options.cells, 4, MOST_CELLS)
     if shape.has_far_field:
@@ -148,7 +158,7 @@ def _periodic_box(extent: Extent, force: Force, box: float | Sequence[float] | N
     problem = extent.problem
     edge = max(force.reach, 0.0)
     radius = extent.radius + edge
-    period = max(16.0, 8 * radius) * (1 + 1j) if box is None else problem.length(_sides(box))
+    period = max(16.0, 8 * radius) * (1 + 1j) if box is None else problem.length(sides_of(box))
     least = ROOM * (extent.half + edge * (1 + 1j))
     if problem.shape.walls > 1:
         refuse_meeting_images(extent, period)
@@ -177,7 +187,7 @@ def _periodic_box(extent: Extent, force: Force, box: float | Sequence[float] | N
     )
 
 
-def _sides(box: float | Sequence[float]) -> complex:
+def sides_of(box: float | Sequence[float]) -> complex:
     if np.shape(np.array(box, object)) not in ((), (2,)):
         raise InputError(f"box must be one number for a square, or two as [Lx, Ly], not {box!r}")
     x, y = np.broadcast_to(np.array(box, object), 2)
@@ -202,7 +212,4 @@ def _delay(area: float, rim: float) -> float:
 
 def _ring(start: float, end: float) -> Ring:
     """Clear of the centre."""
-    start = max(start, min(1.0, end / 2))
-    if start < SMALLEST_RING:
-        raise InputError("box or radii must span a third of the persistence length for ρ∞ to be measured")
-    return Ring(start, end)
+    return Ring(max(start, min(1.0, end / 2)), end)

@@ -21,7 +21,8 @@ class SearchGrid(NamedTuple):
 def search_grid(arcs: Records, middle: complex, half: complex, reach: float) -> SearchGrid:
     """On the rectangle middle ± half. Start from one cell with all the arcs, and quarter the cells again and again.
 
-    A cell lists each side that may be the nearest, or within `reach`. One more cell lists the first wall whole.
+    A cell lists each side that may be the nearest, or within `reach`. One more cell, for all beyond, lists the first
+    two walls whole: any that encloses the fluid is among those.
     """
     finest = 128 if arcs.size < 1000 else 512
     n = 1
@@ -36,7 +37,7 @@ def search_grid(arcs: Records, middle: complex, half: complex, reach: float) -> 
         kept = _may_matter(arcs, arc, row * n + column, z, slack=1.01 * abs(half) / n, reach=reach)
         arc, column, row = arc[kept], column[kept], row[kept]
 
-    beyond = n * n * arcs.size + np.flatnonzero(arcs["wall"] == 0)
+    beyond = n * n * arcs.size + np.flatnonzero(arcs["wall"] <= 1)
     cell, listed = np.divmod(np.union1d((row * n + column) * arcs.size + arc, beyond), arcs.size)
     return SearchGrid(n, np.searchsorted(cell, np.arange(n * n + 2)), listed)
 

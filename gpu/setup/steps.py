@@ -29,7 +29,7 @@ class Steps(NamedTuple):
     stride: int  # free steps between two counts of the particles
 
 
-def steps_of(extent: Extent, force: Force, region: Region, options: Options) -> Steps:
+def steps_of(extent: Extent, force: Force, region: Region, options: Options, subdivides: bool) -> Steps:
     problem = extent.problem
     scheme = SCHEMES[0] if options.scheme is None else options.scheme
     if scheme not in SCHEMES:
@@ -41,7 +41,7 @@ def steps_of(extent: Extent, force: Force, region: Region, options: Options) -> 
 
     if step is None:
         step = min(_default_step(extent, force, scale, euler), free or np.inf)
-    elif step * force.stiffness > (1 if euler else STABLE * (1 + 1e-9)):
+    elif subdivides and step * force.stiffness > (1 if euler else STABLE * (1 + 1e-9)):
         free = free or (EULER_RATIO * step if euler else None)
         step = RELAXED / force.stiffness
         warn(

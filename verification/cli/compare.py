@@ -11,14 +11,22 @@ from typer import Argument, Option
 from .options import CaseFile, Device, Json, Plot, announce_device
 from .terminal import progress_bar
 
-Data = Annotated[list[Path], Argument(metavar="DATA...", help="LAMMPS dumps, GSD, NumPy or CSV files.")]
+Data = Annotated[list[Path], Argument(metavar="DATA...", help="LAMMPS dumps, GSD, XYZ, NumPy or CSV files.")]
 Warmup = Annotated[int | None, Option(metavar="FRAMES", help="Frames to drop; by default found from the data.")]
+Type = Annotated[list[str] | None, Option("--type", help="The type of particle to check. Repeatable.")]
+Columns = Annotated[
+    str | None, Option(metavar="NAMES", help="All in order, as frame,id,x,y,-,theta; or some, as x=u,y=v,theta_deg=a.")
+]
+Particles = Annotated[int | None, Option(metavar="N", help="Rows in each frame, of a table that does not say.")]
 
 
 def compare(
     case: CaseFile,
     data: Data,
     warmup: Warmup = None,
+    type: Type = None,
+    columns: Columns = None,
+    particles: Particles = None,
     device: Device = "auto",
     plot: Plot = None,
     as_json: Json = False,
@@ -29,13 +37,16 @@ def compare(
 
     check_outputs([case, *data], plot)
     device = announce_device(device)
-    with progress_bar("reading") as update:
+    with progress_bar("reading", total=1) as update:
         verdict = comparison.compare(
             case,
             data,
             warmup=warmup,
+            type=type or None,
+            columns=columns,
+            particles=particles,
             device=device,
-            progress=lambda frames: update(description=f"{frames} frames read"),
+            report=lambda stage, share: update(share or 0, description=stage),
         )
     if as_json:
         public = {field.name: getattr(verdict, field.name) for field in dataclasses.fields(verdict) if field.repr}

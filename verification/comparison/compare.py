@@ -1,21 +1,27 @@
-"""`compare`, from top to bottom: read, place, count, and judge."""
+"""`compare`, from top to bottom: read, survey, place, and judge."""
 
-from collections.abc import Callable, Iterable
-from itertools import chain, islice
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from gpu.running.devices import choose
 from reference import InputError, Problem
-from reference.problem.errors import positive, whole
+from reference.problem.errors import whole
 
 from ..files.case import Case, read_case
-from .judge import judge
-from .placement import SAME, place
-from .readers.frames import Data, FileName, snapshots
-from .readers.snapshot import Box, Snapshot
-from .series import Series
+from .boxes import periodic_box
+from .judge import Setting, judge
+from .placement import place
+from .readers.columns import Given, Naming
+from .readers.particles import Interpreter, Types
+from .readers.rows import MOST_PARTICLES
+from .readers.sources import Data, FileName, sources
+from .regions import Regions
+from .run.recording import Recording
+from .run.spool import Spool
+from .run.survey import Run
+from .series import Report
 from .verdict import Comparison
 
 
@@ -24,48 +30,62 @@ def compare(
     data: Data,
     headings: Iterable[ArrayLike] | None = None,
     *,
-    box: float | None = None,
+    box: float | Sequence[float] | None = None,
     warmup: int | None = None,
+    type: Types = None,
+    columns: Given = None,
+    particles: int | None = None,
     device: str = "auto",
     progress: Callable[[int], object] | None = None,
+    report: Report | None = None,
 ) -> Comparison:
     """Check a simulation of a problem or case file.
 
     `data` are file names, or frames: an array [frame, particle, (x, y) or (x, y, θ)], or any iterable of such frames
-    or of `gpu.Frame`s. `headings` may be given apart, as [frame, particle]. `box` is the periodic box's side, if neither
-    the data nor the case has it. `warmup` is the number of frames to drop; by default it is found from the data.
-    Too little data to judge raises InputError. `device` is where our sampler runs, if it is needed: "auto", "cpu" or
-    "cuda". `progress` is called with the number of frames read.
+    or of `gpu.Frame`s. `headings` may be given apart, as [frame, particle]. `box` is the periodic box's side, or its
+    two, if neither the data nor the case has it. `warmup` is the number of frames to drop; by default it is found from
+    the data. `type` picks one or several types of particle. `columns` names all the columns in order, or maps roles
+    to names. `particles` is the number of rows in each frame of a table that does not say.
+
+    Too little data to judge raises InputError, and so do data that are not of the case's kind. `device` is where our
+    sampler runs, if it is needed: "auto", "cpu" or "cuda". `progress` is called with the number of frames read, and
+    `report` with what is being done and the share of that which is done, or None.
     """
     problem, sampler = _as_case(case)
+    report = report or _silent
     choice = choose(device)  # now, and not after a long read
     choice.warn_of_an_idle_gpu()
-    skipped = None if warmup is None else whole("warmup", warmup, 0, 2**62)
+    skipped = 0 if warmup is None else whole("warmup", warmup, 0, 2**62)
+    particles = None if particles is None else whole("particles", particles, 1, MOST_PARTICLES)
+    naming = Naming(columns)
 
-    frames = islice(snapshots(data, headings), skipped, None)
-    first = next(frames, None)
-    if first is None:
-        when = " after the warm-up" if skipped else ""
-        raise InputError(f"too little data to judge: there is no whole frame{when}")
-    regions, shift, notes = place(problem, first, sampler.get("box") if box is None else positive("box", box))
+    with closing(Spool()) as spool:
+        recording = Recording(spool, Interpreter(naming, type))
+        told = 0
+        for frames, share in recording.read(sources(data, headings, naming, particles)):
+            report("reading", share)
+            while progress and told < frames - skipped:
+                told += 1
+                progress(told)
+        run = Run(recording, skipped)
 
-    series = Series(regions)
-    for number, frame in enumerate(chain([first], frames), skipped or 0):
-        _check(frame, number, first.box if regions.box else None)
-        series.add(frame._replace(z=frame.z + shift))
-        if progress:
-            progress(series.frames)
-    return judge(series, sampler | {"device": choice.kind}, skipped, notes)
+        boxes = run.boxes
+        period, box_notes = periodic_box(problem, boxes, sampler.get("box") if box is None else box)
+        regions = Regions(problem, period)
+        placement = place(regions, run.sample.z, boxes[-1] if boxes else None)
+        notes = [placement.note, *box_notes, *run.notes]
+        return judge(run, regions, placement, Setting(sampler, warmup is None, choice.kind, report), notes)
 
 
 def _as_case(case: Problem | Case | FileName) -> Case:
     if isinstance(case, Problem):
-        return Case(case, {})
-    return case if isinstance(case, Case) else read_case(case)
+        case = Case(case, {})
+    elif not isinstance(case, Case):
+        case = read_case(case)
+    if case.problem.shape.is_flat and case.problem.shape.walls == 1:
+        raise InputError("a plane has no finite steady state to simulate: compare with a wide channel")
+    return case
 
 
-def _check(frame: Snapshot, number: int, periodic_box: Box | None) -> None:
-    if not np.isfinite(frame.z).all() or (frame.theta is not None and not np.isfinite(frame.theta).all()):
-        raise InputError(f"frame {number} (counting from 0) has a NaN or an infinity")
-    if frame.box and periodic_box and abs(frame.box.sides - periodic_box.sides) > SAME * abs(periodic_box.sides):
-        raise InputError(f"the box changes size at frame {number}; are these files of one run?")
+def _silent(stage: str, share: float | None) -> None:
+    pass

@@ -1,6 +1,7 @@
-"""From the sums over all frames to a verdict."""
+"""From a run, placed among the case's walls, to a verdict."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -8,116 +9,160 @@ import numpy as np
 from reference import InputError
 
 from ..files.case_keys import Table
-from .causes import precision_at_wall, wrong_persistence_length
-from .chance import Excess, excess_of
-from .prediction import predict
-from .regions import MOMENTS
-from .series import Measured, Series
-from .verdict import Comparison, Deviation, Evidence
+from .boxes import refuse_walls_at_the_edges
+from .causes.explain import explain
+from .causes.readings import HALF_ANGLES, misreading
+from .chance import excess_of
+from .evidence import Evidence, wanted_error
+from .placement import Placement
+from .prediction.predict import predict
+from .prediction.sampled import sampled_shares
+from .regions import DENSITY, MOMENTS, OF_HEADINGS, Regions
+from .run.survey import Run
+from .series import Report, Series
+from .verdict import Comparison, Deviation, Picture
 
 WARMUP_SHARES = (0.2, 0.35, 0.5)  # of the frames, tried in turn
 BLUNTEST = 0.3  # agreement means nothing if a larger change at the wall could have gone unseen
-MOST_LEAK = 1e-4  # the share of positions that may be inside a wall
+STEPS = ("scheme", "step", "free_step")
 
 
 class Start(NamedTuple):
-    block: int  # the first to keep
+    share: float  # of the frames, that is warm-up
     drifting: bool  # whether the two halves of what follows still differ
 
 
-def judge(series: Series, sampler: Table, skipped: int | None, notes: list[str]) -> Comparison:
-    """`skipped` frames were dropped unread, as the warm-up that the user gave."""
-    regions = series.regions
-    if not series.positions(series.blocks - 1, series.blocks):
+class Setting(NamedTuple):
+    sampler: Table  # the case's
+    finds_warmup: bool
+    device: str
+    report: Report
+
+
+def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, notes: list[str]) -> Comparison:
+    shares = WARMUP_SHARES if setting.finds_warmup else (0.0,)
+    series = Series(run, regions, placement, shares[0], setting.report)
+    start = _end_of_warmup(series, shares)
+    first = series.block_at(start.share)
+    if not series.positions(first, series.blocks):
         raise InputError("too little data to judge: the last frames have no particles")
-    start = _end_of_warmup(series, WARMUP_SHARES if skipped is None else (0.0,))
-    data = series.measure(start.block, series.blocks)
-    method, expected = predict(regions, sampler, precision_at_wall(regions, data) / 3)
+    data = series.measure(first, series.blocks)
+    setting.report("predicting", None)
+    method, expected = predict(regions, wanted_error(data), setting.device)
+    evidence = Evidence(run, placement, regions, start.share, data, expected, setting.device, setting.report)
 
-    evidence = Evidence(regions, data, expected)
-    excess = excess_of(regions, data, expected)
-    detectable = _detectable(evidence, excess)
-    leak = _leak(series.inside[start.block :].sum(), data)
-    deviations = ([leak] if leak else []) + _deviations(evidence, excess)
+    # Before data are said to disagree, see whether it is we who took them wrongly.
+    misread = misreading(evidence)
+    source = run.use.source
+    if misread and misread[0] is HALF_ANGLES and source and source.is_guess:
+        evidence, misread = misread[1], None
+        notes = [*notes, f"{', '.join(run.use.headings)} fit only as a quaternion's real and z parts, and are taken so"]
+    if not evidence.excess.is_chance:
+        _refuse_a_misread_set_up(evidence)
+        if (stepped := _with_the_cases_steps(evidence, setting.sampler)) and stepped.excess.is_chance:
+            notes = [*notes, f"the data differ from {method} with short steps, but only as the case's own steps do"]
+            evidence, method = stepped, "our sampler"
 
-    # On an inflow wall the skin is only another band, and a thin one.
-    sharpest = detectable["density" if regions.problem.wall.kind == "inflow" else "wall_count"]
-    if not deviations and not sharpest <= BLUNTEST:
-        raise InputError(
-            f"too little data to judge: {series.frames} frame(s) with {data.positions:.0f} positions after the warm-up "
-            f"could hide a deviation of over {BLUNTEST:.0%} at the wall. Run longer, or with more particles and their ids"
-        )
-
+    agree = evidence.excess.is_chance
+    detectable = _detectable(evidence)
     cause = None
-    if leak:
-        cause = f"particles inside the wall ({leak['data']:.2%} of them): check the wall's rule, and the body's size and place"
-    elif deviations and start.drifting:
+    if agree:
+        _refuse_if_blunt(evidence, detectable)
+        notes = notes + ["the run is still drifting a little; a longer one would be a sharper test"] * start.drifting
+    elif start.drifting and not evidence.excess.leaks:
         cause = "the run is not yet steady: its later frames still differ from one another. Run it for longer"
-    elif deviations:
-        cause = wrong_persistence_length(regions, sampler, data, expected)
-    elif start.drifting:
-        notes = [*notes, "the run is still drifting a little; a longer one would be a sharper test"]
+    else:
+        cause = explain(evidence, misread)
     return Comparison(
-        agree=not deviations,
+        agree=agree,
         reference=method,
-        frames=(skipped or 0) + series.frames,
-        dropped=(skipped or 0) + start.block * series.frames_per_block,
+        frames=run.skipped + series.frames,
+        dropped=run.skipped + series.first_frame(first),
         detectable={name: size for name, size in detectable.items() if math.isfinite(size)},
-        deviations=deviations,
+        deviations=_deviations(evidence),
         cause=cause,
         notes=notes,
-        _evidence=evidence,
+        _picture=Picture(regions.names[: regions.whole], evidence.data, evidence.expected),
     )
 
 
 def _end_of_warmup(series: Series, shares: tuple[float, ...]) -> Start:
     for share in shares:
-        first = min(math.ceil(share * series.blocks), series.blocks - 1)
+        first = series.block_at(share)
         middle = (first + series.blocks) // 2
-        if not series.positions(first, middle):
-            return Start(first, drifting=False)
+        if not series.positions(first, middle) or not series.positions(middle, series.blocks):
+            return Start(share, drifting=False)
         early = series.measure(first, middle)
         late = series.measure(middle, series.blocks)
-        if excess_of(series.regions, early, late.shares).is_chance:
-            return Start(first, drifting=False)
-    return Start(first, drifting=True)
+        if excess_of(series.regions, early, late.shares).ratio.max() <= 1:
+            return Start(share, drifting=False)
+    return Start(shares[-1], drifting=True)
 
 
-def _detectable(evidence: Evidence, excess: Excess) -> dict[str, float]:
-    regions, data, expected = evidence
-    relative = (excess.allowed / np.maximum(expected.value[:, :1], 1e-300))[: regions.whole]
-    sizes = {
-        "density": float(np.delete(relative[:, 0], regions.at_wall).min()),
-        "wall_count": float(relative[regions.at_wall, 0].min()),
-    }
-    if data.moments > 1:
-        sizes["headings"] = float(relative[:, 1:].min())
-    return sizes
+def _refuse_a_misread_set_up(evidence: Evidence) -> None:
+    regions, run = evidence.regions, evidence.run
+    refuse_walls_at_the_edges(regions, evidence.placement.of(run.sample.z, regions))
+    changes = np.diff(run.sizes)
+    if regions.problem.wall.kind != "inflow" and min(np.mean(changes > 0), np.mean(changes < 0)) > 0.1:
+        raise InputError(
+            f"the frames have from {run.sizes.min()} to {run.sizes.max()} particles, though closed walls keep their "
+            "number, and they do not fit the case. Are they only a part of the run? Give the files of all its processors"
+        )
 
 
-def _leak(inside: float, data: Measured) -> Deviation | None:
-    share = inside / data.positions
-    if share <= MOST_LEAK or inside < 10:
+def _with_the_cases_steps(evidence: Evidence, sampler: Table) -> Evidence | None:
+    steps = {key: sampler[key] for key in STEPS if key in sampler}
+    if not steps:
         return None
-    error = math.sqrt(share / data.positions)
-    return Deviation(quantity="share of particles", where="inside the wall", data=share, error=error, expected=0.0)
+    evidence.report("predicting with the case's steps", None)
+    shares = sampled_shares(evidence.regions, wanted_error(evidence.data), evidence.device, steps)
+    return replace(evidence, expected=shares)
 
 
-def _deviations(evidence: Evidence, excess: Excess) -> list[Deviation]:
-    """In whole bands first, and within those the clearest first."""
-    regions, data, expected = evidence
+def _refuse_if_blunt(evidence: Evidence, detectable: dict[str, float]) -> None:
+    # On an inflow wall the skin is only another band, and a thin one.
+    sharpest = detectable["density" if evidence.regions.problem.wall.kind == "inflow" else "wall_count"]
+    if not sharpest <= BLUNTEST:
+        raise InputError(
+            f"too little data to judge: {evidence.run.sizes.size} frame(s) with {evidence.data.positions:.0f} positions "
+            f"after the warm-up could hide a deviation of over {BLUNTEST:.0%} at the wall. Run longer, or with more "
+            "particles and their ids"
+        )
+
+
+def _detectable(evidence: Evidence) -> dict[str, float]:
+    regions = evidence.regions
+    relative = (evidence.excess.allowed / np.maximum(evidence.expected.value[:, [DENSITY]], 1e-300))[: regions.whole]
+    return {
+        "density": float(np.delete(relative[:, DENSITY], regions.at_wall).min()),
+        "wall_count": float(relative[regions.at_wall, DENSITY].min()),
+        "headings": float(relative[:, OF_HEADINGS].min()),
+    }
+
+
+def _deviations(evidence: Evidence) -> list[Deviation]:
+    """A leak first; then those in whole bands, and within those the clearest first."""
+    regions, data, expected, excess = evidence.regions, evidence.data, evidence.expected, evidence.excess
     beyond_chance = [(row, moment) for row, moment in np.argwhere(excess.ratio > 1)]
     beyond_chance.sort(key=lambda at: (at[0] >= regions.whole, -excess.ratio[at]))
 
     found = []
+    if excess.leaks:
+        share = data.inside / data.positions
+        error = math.sqrt(share / data.positions)
+        found.append(
+            Deviation(quantity="share of particles", where="inside the wall", data=share, error=error, expected=0.0)
+        )
     for row, moment in beyond_chance:
-        # A heading is shown as its mean over the region.
-        their_share = max(data.shares.value[row, 0], 1e-300) if moment else 1.0
-        our_share = max(expected.value[row, 0], 1e-300) if moment else 1.0
+        # Any other moment is shown as its mean over the region.
+        their_share = max(data.shares.value[row, DENSITY], 1e-300) if moment else 1.0
+        our_share = max(expected.value[row, DENSITY], 1e-300) if moment else 1.0
         theirs = data.shares.value[row, moment] / their_share
         ours = expected.value[row, moment] / our_share
-        mean_agrees = abs(theirs - ours) * our_share <= excess.allowed[row, moment]
-        if moment and mean_agrees:  # its sum only moved with the density
+        mean_agrees = (
+            abs(theirs - ours) * our_share <= excess.allowed[row, moment] or data.shares.value[row, DENSITY] == 0
+        )
+        if moment and mean_agrees and excess.ratio[row, DENSITY] > 1:  # its sum only moved with the density
             continue
         quantity = MOMENTS[moment] if moment else "share of particles"
         error = data.shares.error[row, moment] / their_share

@@ -5,106 +5,172 @@ from typing import NamedTuple
 import numpy as np
 
 from gpu.kernels.cpu.device import feet
+from gpu.setup.arcs import hollow_corners
 from gpu.setup.model import Model
 from gpu.setup.options import Options
-from reference import Estimate, InputError, Problem
-from reference.arrays import Complexes, Floats, Integers
+from reference import Estimate, Problem
+from reference.arrays import Complexes, Flags, Floats, Integers
 
-GROUPS = 64  # of particles, which are independent
-MOMENTS = ("density", "⟨cos φ⟩", "⟨sin φ⟩", "⟨cos 2φ⟩")
+MOMENTS = ("density", "⟨cos φ⟩", "⟨sin φ⟩", "⟨cos 2φ⟩", "mean depth in the wall's force")
+DENSITY, COSINE, SINE, COSINE_2, DEPTH = range(len(MOMENTS))
+OF_HEADINGS = [COSINE, SINE, COSINE_2]
+
 SECTORS = 8
-BAND_EDGES = np.array([0.15, 0.4, 1.0, 2.0, 4.0, 8.0])  # in ℓ, or less where the fluid is narrow
+MOST_WALLS = 4  # that are told apart; of more, the bodies are counted together
+BAND_EDGES = np.array([0.15, 0.4, 1.0, 2.0, 4.0, 8.0])  # in the layer's thickness, or less where the fluid is narrow
 SKIN = 0.05  # likewise
+GRID = 128  # points along a side, on which the fluid's width is measured
 
 
 class Located(NamedTuple):
     distance: Floats
-    normal_angle: Floats
+    normal: Complexes
     turns: Floats  # t/2π
     wall: Integers
 
 
 class Counted(NamedTuple):
-    sums: Floats  # [group, bin, moment]
-    inside: int  # particles too deep in a wall to be there at all
+    bin: Integers  # of each particle
+    moments: list[Floats | float]  # what each adds to it
+    is_inside: Flags  # too deep in a wall to be there at all
 
 
 class Regions:
-    """Bands of distance from each wall, cut into sectors of t. Round an obstacle, the last bin is the rest of the box.
+    """Bands of distance from the nearest wall, cut into sectors of t. The last bin is the rest of the fluid.
 
     Band 0 is the wall itself: the bound particles and a thin skin, or the range of the wall's force.
     What is compared are *rows*, which are sums of bins: first the whole bands, and then their sectors.
     """
 
-    def __init__(self, problem: Problem, box: float | None) -> None:
+    def __init__(self, problem: Problem, box: complex | None, edges: Floats | None = None) -> None:
+        """`box` has the periods round free bodies. `edges` are those of other regions, to compare with."""
         self.problem = problem
         self.box = box
-        self.model = model = Model(problem, Options(box=box))
-        reach = model.force.reach
-        free = model.region.width / 2 - reach - (model.extent.radius if box else 0)  # from the reach to the last edge
-        if box and not model.region.ring.width:
-            raise InputError(f"box = {box:g} is too small for bands round the {problem.shape.kind}")
-        scale = min(1.0, free / 2)
-        skin = 0.0 if model.force.stiffness else SKIN * scale
-        inner_edges = scale * BAND_EDGES[scale * BAND_EDGES < 0.8 * free]
-        edges = reach + np.array([skin, *inner_edges, free])
-        self.edges = model.problem.user_length(edges)
-        self.deepest = model.problem.user_length(1.5 * model.region.depth + 0.02 * min(scale, model.extent.radius))
-        self._tables = model.tables_out_to(1.01 * edges[-1])
+        self.model = model = Model(problem, self.options(), only_frames=True)
+        length = problem.persistence_length
+        self.has_force = model.force.stiffness > 0
+        self.reach = model.force.reach * length
+        self.middle = complex(model.problem.origin + (model.region.width / 2 * length if problem.shape.is_flat else 0))
 
-        self.walls = problem.shape.walls
-        self.bands = edges.size
+        layer = max(1.0, np.sqrt(model.problem.thermal))
+        self._tables = model.tables_out_to(
+            model.force.reach + min(1.3 * BAND_EDGES[-1] * layer, model.region.width / 2)
+        )
+        distance = self._distances_on_a_grid() / length
+        free = max(distance.max() - model.force.reach, 0.1 * distance.max())
+        scale = min(layer, free / 2)
+        beyond_the_force = [
+            0.0 if self.has_force else SKIN * scale,
+            *(scale * BAND_EDGES[scale * BAND_EDGES < 0.8 * free]),
+        ]
+        self.edges = self.reach + length * np.array(beyond_the_force) if edges is None else edges
+        self.skin = SKIN * scale * length
+        self.deepest = length * (1.5 * model.region.depth + 0.02 * min(scale, model.extent.radii.min()))
+        self.deepest -= 0.5 * max(model.force.start, 0) * length if self.has_force else 0
+        self.solid = float(np.mean(distance < model.force.reach))  # the share of the box, or of the walls' own
+
+        self.of_wall = self._pooled()
+        self.walls = int(self.of_wall.max()) + 1
+        self.bands = self.edges.size
         self.sectors = 1 if problem.shape.is_flat else SECTORS
         self.bins = self.walls * self.bands * self.sectors + 1
         self.whole = self.walls * self.bands + 1  # the number of rows that are whole bands
         self.at_wall = np.arange(self.walls) * self.bands  # those rows
         self.rows = self._rows()
+        self.first_sector = self._clear_of_corners()
         self.names = self._names()
+
+    def options(self) -> Options:
+        return Options(box=None if self.box is None else (self.box.real, self.box.imag), cells=4)
+
+    def _distances_on_a_grid(self) -> Floats:
+        half = self.box / 2 if self.box else self.model.problem.user_length(self.model.extent.half)
+        across = np.linspace(-1, 1, GRID + 1)
+        return self.locate((self.middle + half.real * across + 1j * half.imag * across[:, None]).ravel()).distance
+
+    def _pooled(self) -> Integers:
+        """For each of the shape's walls, the wall that it counts as."""
+        shape = self.problem.shape
+        walls = np.arange(shape.walls)
+        return walls if shape.walls <= MOST_WALLS else np.minimum(walls, int(shape.is_container))
 
     def _rows(self) -> Floats:
         band_of_bin = np.arange(self.bins) // self.sectors
         whole_bands = np.eye(self.whole)[:, band_of_bin]
         return whole_bands if self.sectors == 1 else np.vstack([whole_bands, np.eye(self.bins)[:-1]])
 
+    def _clear_of_corners(self) -> float:
+        """Where the sectors start, in turns. Particles gather in corners, and must not be split by rounding."""
+        starts = np.arange(16) / (16 * SECTORS)
+        corners = self.problem.shape.corners[:, None] / (2 * np.pi)
+        apart = abs(((corners - starts) * SECTORS + 0.5) % 1 - 0.5)
+        return float(starts[apart.min(axis=0, initial=1).argmax()])
+
     def _names(self) -> list[str]:
-        sides = ("left", "right") if self.problem.shape.is_flat else ("inner", "outer")
-        walls = ["the wall"] if self.walls == 1 else [f"the {side} wall" for side in sides]
         distances = ["at", *(f"{near:.3g} to {far:.3g} from" for near, far in zip(self.edges, self.edges[1:]))]
-        bands = [f"{distance} {wall}" for wall in walls for distance in distances]
-        t = np.linspace(0, 2 * np.pi, self.sectors + 1)
+        bands = [f"{distance} {wall}" for wall in self.names_of_walls for distance in distances]
+        t = 2 * np.pi * (self.first_sector + np.linspace(0, 1, self.sectors + 1))
         sectors = [f"{band}, t = {start:.2f} to {end:.2f}" for band in bands for start, end in zip(t, t[1:])]
-        return [*bands, "in the rest of the box", *(sectors if self.sectors > 1 else [])]
+        rest = "in the rest of the box" if self.box else "further from the walls"
+        return [*bands, rest, *(sectors if self.sectors > 1 else [])]
+
+    @property
+    def names_of_walls(self) -> list[str]:
+        shape = self.problem.shape
+        if shape.walls == 1:
+            return ["the wall"]
+        if shape.is_separable:
+            return [f"the {side} wall" for side in (("left", "right") if shape.is_flat else ("inner", "outer"))]
+        if shape.walls > MOST_WALLS:
+            return ["the container", "the bodies"][-self.walls :]
+        return [f"shape {wall}" for wall in range(shape.walls)]
 
     def locate(self, z: Complexes) -> Located:
+        """Far from every wall the distance is a lower bound, and the normal is 0."""
         scaled = self.model.problem
         foot = feet(self._tables, scaled.length(z - scaled.origin))
-        outward = foot.n.real if self.problem.shape.is_flat else (z.conj() * foot.n).real
-        wall = np.where(outward < 0, self.walls - 1, 0)
-        return Located(scaled.user_length(foot.d), np.angle(foot.n), foot.t, wall)
+        return Located(scaled.user_length(foot.d), foot.n, foot.t, self._tables.arcs["wall"][foot.arc])
 
-    def count(self, z: Complexes, theta: Floats | None, group: Integers) -> Counted:
+    def count(self, z: Complexes, theta: Floats | None) -> Counted:
         at = self.locate(z)
-        band = np.searchsorted(self.edges, at.distance)
-        in_the_rest = (band == self.bands) & (self.box is not None)
-        sector = np.clip((at.turns * self.sectors).astype(int), 0, self.sectors - 1)
-        in_a_band = (at.wall * self.bands + np.minimum(band, self.bands - 1)) * self.sectors + sector
-        index = group * self.bins + np.where(in_the_rest, self.bins - 1, in_a_band)
+        band = np.zeros(z.size, np.uint8)
+        for edge in self.edges:  # three times as quick as a search
+            band += at.distance > edge
+        sector = ((at.turns + (1 - self.first_sector)) * self.sectors).astype(int) % self.sectors
+        in_a_band = (self.of_wall[at.wall] * self.bands + band) * self.sectors + sector
+        is_near = band < self.bands
+        is_at_wall = band == 0
 
-        sums = np.zeros((GROUPS * self.bins, len(MOMENTS)))
-        sums[:, 0] = np.bincount(index, minlength=len(sums))
+        moments: list[Floats | float] = [1.0, 0.0, 0.0, 0.0, (self.reach - at.distance) * is_at_wall]
         if theta is not None:
-            phi = (theta - np.where(in_the_rest, 0, at.normal_angle)).astype(np.float32)  # which is quicker
-            cos = np.cos(phi)
-            free = band > 0  # of bound particles, the exact solution has only ⟨cos φ⟩
-            for moment, weight in enumerate([cos, np.sin(phi) * free, (2 * cos * cos - 1) * free], 1):
-                sums[:, moment] = np.bincount(index, weight, len(sums))
-        inside = np.count_nonzero(at.distance < -self.deepest)
-        return Counted(sums.reshape(GROUPS, self.bins, -1), int(inside))
+            heading = theta.astype(np.float32)  # which is quicker
+            turned = (np.cos(heading) + 1j * np.sin(heading)) * at.normal.conj()  # e^{iφ}
+            cos = turned.real * (is_near & ~self._is_in_a_corner(at, is_at_wall))
+            is_free = is_near & ~is_at_wall  # of bound particles, the exact solution has only ⟨cos φ⟩
+            moments[COSINE:DEPTH] = cos, turned.imag * is_free, (2 * cos * cos - 1) * is_free
+        return Counted(np.where(is_near, in_a_band, self.bins - 1), moments, at.distance < -self.deepest)
+
+    def _is_in_a_corner(self, at: Located, is_at_wall: Flags) -> Flags:
+        """Of hard walls. There it is rounding that decides which of two normals a particle has."""
+        found = np.zeros(is_at_wall.size, bool)
+        if self.problem.shape.corners.size and not self.has_force:
+            lengths = self.model.problem.user_length(self.model.extent.lengths)
+            for corner in hollow_corners(self.model.arcs):
+                away = abs((at.turns - corner["t"] + 0.5) % 1 - 0.5) * lengths[corner["wall"]]
+                found |= (away < self.edges[0]) & (at.wall == corner["wall"])
+        return found & is_at_wall
+
+    def add(self, sums: Floats, batch: Integers, counted: Counted) -> None:
+        """To sums[moment, batch, bin]."""
+        index = batch * self.bins + counted.bin
+        for of_moment, values in zip(sums, counted.moments):
+            if np.any(values):
+                np.add.at(of_moment.reshape(-1), index, values)
 
     def measure(self, sums: Floats) -> Estimate:
-        """Shares of all the particles, as [row, moment], from sums[independent batch, bin, moment]."""
-        counts = sums[..., 0].sum(axis=1)
-        in_rows = self.rows @ sums[counts > 0]
+        """Shares of all the particles, as [row, moment], from sums[moment, independent batch, bin]."""
+        counts = sums[DENSITY].sum(axis=1)
+        in_rows = self.rows @ np.moveaxis(sums, 0, -1)[counts > 0]
         counts = counts[counts > 0]
         share = in_rows.sum(axis=0) / counts.sum()
         residuals = in_rows - share * counts[:, None, None]

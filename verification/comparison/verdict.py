@@ -9,7 +9,7 @@ import numpy as np
 
 from reference import Estimate
 
-from .regions import MOMENTS, Regions
+from .regions import DENSITY, DEPTH, MOMENTS
 from .series import Measured
 
 MOST_SHOWN = 6  # deviations
@@ -23,8 +23,10 @@ class Deviation(TypedDict):
     expected: float
 
 
-class Evidence(NamedTuple):
-    regions: Regions
+class Picture(NamedTuple):
+    """What `plot` draws."""
+
+    bands: list[str]
     data: Measured
     expected: Estimate
 
@@ -43,7 +45,7 @@ class Comparison:
     deviations: list[Deviation]
     cause: str | None
     notes: list[str]
-    _evidence: Evidence = field(repr=False, compare=False)
+    _picture: Picture = field(repr=False, compare=False)
 
     def __str__(self) -> str:
         verdict = "agree" if self.agree else "disagree"
@@ -66,9 +68,9 @@ class Comparison:
         from ..pictures.figures import check_picture, panels, write_picture
 
         check_picture(Path(path))
-        regions, data, expected = self._evidence
-        figure, axes = panels(data.moments, columns=2)
-        rows = np.flatnonzero(expected.value[: regions.whole, 0] > 0)
+        bands, data, expected = self._picture
+        figure, axes = panels(int(data.has[:DEPTH].sum()), columns=2)
+        rows = np.flatnonzero(expected.value[: len(bands), DENSITY] > 0)
         heights = np.arange(rows.size)
         for moment, ax in enumerate(axes):
             for offset, label, shares in ((-0.1, self.reference, expected), (0.1, "data", data.shares)):
@@ -76,7 +78,7 @@ class Comparison:
                 shown = shares[rows, moment]
                 ax.errorbar(shown.value / unit, heights + offset, xerr=shown.error / unit, fmt="o", ms=4, label=label)
             is_leftmost = moment % 2 == 0
-            ax.set_yticks(heights, [regions.names[row] if is_leftmost else "" for row in rows], fontsize=8)
+            ax.set_yticks(heights, [bands[row] if is_leftmost else "" for row in rows], fontsize=8)
             ax.set_xlabel("density / expected" if moment == 0 else MOMENTS[moment])
         axes[0].legend(fontsize=8)
         figure.suptitle("The data agree" if self.agree else "The data disagree")

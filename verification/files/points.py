@@ -7,13 +7,14 @@ from reference import InputError
 from reference.problem.chains import MOST_POINTS
 
 from .table import NumberTable
-from .text import open_text
+from .text import opened, text_blocks
 
 
 def read_points(path: Path) -> list[list[float]]:
-    with open_text(path) as text:
-        table = NumberTable(path, text)
-        points = [row.values for row in islice(table.rows(_columns(table)), MOST_POINTS + 1)]
+    with opened(path) as file:
+        table = NumberTable(path, text_blocks(path, file))
+        rows = (row for block in table.body for row in table.rows(block, _columns(table)))
+        points = [row.values for row in islice(rows, MOST_POINTS + 1)]
     if len(points) > MOST_POINTS:
         raise InputError(f"{path} has more points than the limit of {MOST_POINTS:,}: thin them out")
     return points

@@ -1,23 +1,23 @@
 """Tables of numbers, for outlines and CSV frames: the separator, decimal mark and header are found from the text."""
 
 import csv
+import io
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import chain, islice
 from pathlib import Path
-from typing import NamedTuple, TextIO
+from typing import NamedTuple
 from unicodedata import normalize
 
 from reference import InputError
 
-from .text import TYPOGRAPHY
+from .text import LONGEST_LINE, TYPOGRAPHY, Block, CutOff, too_long
 
 NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\d*[.,]\d+)([ed][-+]?\d+)?|[-+]?(nan|inf)", re.IGNORECASE)
 COMMENT = re.compile(r"#(?!N/A|NV|DIV/0|VALUE|REF|NUM|NAME|NULL|WERT)|%|//|^\s*!")  # a spreadsheet's errors are not
 SEPARATORS = (";", "\t", "|", None, ",")  # None is white space. The comma is last, so that 1,5;2,5 has decimal commas
 PREAMBLE = 200  # lines that may come before the first row
-LONGEST_LINE = 100_000
 
 
 class Line(NamedTuple):
@@ -33,21 +33,28 @@ class Line(NamedTuple):
 class Row(NamedTuple):
     line: int
     values: list[float]
+    cells: list[str]
 
 
-class CutOff(InputError):
-    """The last line is broken, and has no end."""
+def _has_x_and_y(names: list[str]) -> bool:
+    return "x" in names and "y" in names
 
 
 class NumberTable:
-    """`names` are the columns', and are empty without a header."""
+    """`names` are the columns', and are empty without a header. `body` has the text from the first row on."""
 
-    def __init__(self, path: Path, text: TextIO) -> None:
+    def __init__(
+        self, path: Path, blocks: Iterator[Block], is_header: Callable[[list[str]], bool] = _has_x_and_y
+    ) -> None:
         self.path = path
         self.names: list[str] = []
+        self._is_header = is_header
         self._decimal_marks: dict[str, int] = {}  # the first line that has each
-        lines = _lines(path, text)
-        head = list(islice(lines, PREAMBLE))
+        first = next(blocks, Block(1, ""))
+        head = list(islice(self._lines(first), PREAMBLE))
+        if len(head) < PREAMBLE:  # the file's last line may come by itself
+            first = Block(1, first.text + "".join(block.text for block in islice(blocks, 1)))
+            head = list(islice(self._lines(first), PREAMBLE))
         self.separator = max(SEPARATORS, key=lambda each: sum(_is_row(_split(line.code, each)) for line in head))
 
         header, start = self._find_header_and_first_row(head)
@@ -57,22 +64,36 @@ class NumberTable:
             self.names = []  # it was a comment that happened to mention x and y
         for line in head[header + 1 if self.names else 0 : start]:
             self._refuse_if_a_damaged_row(line)
-        self._rest = chain(head[start:], lines)
+        self.words_above = self._words_of(head[start - 1]) if start else []
+        self.body = chain(_from_line(first, self.first_line), blocks)
 
-    def rows(self, columns: list[int]) -> Iterator[Row]:
+    @property
+    def decimal_mark(self) -> str:
+        """Of the rows so far."""
+        return next(iter(self._decimal_marks), ".")
+
+    def rows(self, block: Block, columns: list[int]) -> Iterator[Row]:
         """With the values of those columns."""
         if max(columns) >= len(self.first_cells):
             raise InputError(f"{self.path}, line {self.first_line}: it has no value for {self.names[max(columns)]}")
-        for line in self._rest:
+        for line in self._lines(block):
             cells = self._cells(line)
             if not cells or self._is_header_again(cells):
                 continue
             try:
                 self._check_length(cells, needed=max(columns) + 1)
-                yield Row(line.number, [self._number(cells[column], line.number) for column in columns])
+                yield Row(line.number, [self._number(cells[column], line.number) for column in columns], cells)
             except ValueError as error:
                 kind = InputError if line.text.endswith("\n") else CutOff
                 raise kind(f"{self.path}, line {line.number}: {error}") from None
+
+    def _lines(self, block: Block) -> Iterator[Line]:
+        """Those that are not blank."""
+        for number, text in enumerate(io.StringIO(block.text, newline="\n"), block.line):
+            if len(text) > LONGEST_LINE:
+                raise InputError(too_long(self.path, number))
+            if text.strip():
+                yield Line(number, text if text.isascii() else normalize("NFKC", text.translate(TYPOGRAPHY)))
 
     def _cells(self, line: Line) -> list[str]:
         return _split(line.code, self.separator)
@@ -91,13 +112,16 @@ class NumberTable:
         raise InputError(f"{self.path} has no rows of numbers in its first {PREAMBLE} lines: give x and y on each line")
 
     def _as_header(self, line: Line) -> list[str]:
+        return next(filter(self._is_header, self._splits(line)), [])
+
+    def _words_of(self, line: Line) -> list[str]:
+        """If it has one for each column, and so may be a header."""
+        return next((words for words in self._splits(line) if len(words) == len(self.first_cells)), [])
+
+    def _splits(self, line: Line) -> list[list[str]]:
         text = line.text.lstrip("#%/! ")  # NumPy writes its header as a comment
         text = re.sub(r"\s+[(\[]", "(", text)  # a unit belongs to its name
-        for separator in (self.separator, None, ","):
-            names = [_name(cell) for cell in _split(text, separator)]
-            if "x" in names and "y" in names:
-                return names
-        return []
+        return [[plain_name(cell) for cell in _split(text, each)] for each in (self.separator, None, ",")]
 
     def _refuse_if_a_damaged_row(self, line: Line) -> None:
         """It must not pass for a title, or for a row of units."""
@@ -110,7 +134,7 @@ class NumberTable:
             raise InputError(f"{self.path}, line {line.number}: {shown!r} is neither a title nor a row of numbers")
 
     def _is_header_again(self, cells: list[str]) -> bool:
-        return bool(self.names) and [_name(cell) for cell in cells[:2] if cell[:1].isalpha()] == self.names[:2]
+        return bool(self.names) and [plain_name(cell) for cell in cells[:2] if cell[:1].isalpha()] == self.names[:2]
 
     def _check_length(self, cells: list[str], needed: int) -> None:
         """Under a header, columns that are not needed may be empty."""
@@ -134,15 +158,11 @@ class NumberTable:
         return value
 
 
-def _lines(path: Path, file: TextIO) -> Iterator[Line]:
-    """Those that are not blank."""
-    for number, text in enumerate(iter(lambda: file.readline(LONGEST_LINE + 1), ""), 1):
-        if len(text) > LONGEST_LINE:
-            raise InputError(
-                f"{path}, line {number}: it is beyond the limit of {LONGEST_LINE:,} characters; is this text?"
-            )
-        if text.strip():
-            yield Line(number, text if text.isascii() else normalize("NFKC", text.translate(TYPOGRAPHY)))
+def _from_line(block: Block, line: int) -> list[Block]:
+    """The first rows come by themselves, so that they can be read with care to learn the decimal mark."""
+    *lines, rest = block.text.split("\n", line - 1 + PREAMBLE)
+    first_rows = "".join(f"{text}\n" for text in lines[line - 1 :])
+    return [each for each in (Block(line, first_rows), Block(len(lines) + 1, rest)) if each.text]
 
 
 def _split(text: str, separator: str | None) -> list[str]:
@@ -171,9 +191,9 @@ def _is_row(cells: list[str]) -> bool:
     return numbers >= 2 and 2 * numbers >= _count_filled(cells)
 
 
-def _name(cell: str) -> str:
+def plain_name(cell: str) -> str:
     """A column's name without its case or unit. Degrees are kept, as °, since they change the numbers."""
     cell = cell.lower().replace("θ", "theta")
-    name = re.sub(r"[\s_]*([(\[/].*|deg(rees)?|rad(ians)?)$", "", cell).strip()
+    name = re.sub(r"[\s_]*((?!\[\d+\])[(\[/].*|deg(rees)?|rad(ians)?)$", "", cell).strip()
     name = re.sub(r"[\s.-]+", "_", name)
     return f"{name}°" if "deg" in cell or "°" in cell else name

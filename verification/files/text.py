@@ -1,18 +1,35 @@
-"""Text files as people save them: any common encoding and line ending, gzipped or not."""
+"""Text files as people save them: any common encoding and line ending, compressed or not."""
 
+import bz2
 import codecs
 import difflib
 import gzip
 import io
+import lzma
 import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import NamedTuple, TextIO
 
 from reference import InputError
 
-Bytes = io.BufferedReader | gzip.GzipFile
+Bytes = io.BufferedReader | gzip.GzipFile | bz2.BZ2File | lzma.LZMAFile
+
+BLOCK = 2**22  # bytes
+LONGEST_LINE = 100_000
+ZSTANDARD = b"\x28\xb5\x2f\xfd"
+
+
+class CutOff(InputError):
+    """The file ends too soon."""
+
+
+class Block(NamedTuple):
+    """Whole lines; or the last of a file, if that has no end."""
+
+    line: int  # the number of the first
+    text: str
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -44,13 +61,26 @@ def _encoding(head: bytes) -> str:
     return "utf-8-sig"
 
 
+def _unzipped(file: io.BufferedReader) -> Bytes:
+    head = file.peek(8)
+    if head.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=file)
+    if head.startswith(b"BZh") and head[3:4].isdigit():
+        return bz2.BZ2File(file)
+    if head.startswith(b"\xfd7zXZ"):
+        return lzma.LZMAFile(file)
+    if head.startswith(ZSTANDARD):
+        raise OSError("it is compressed with zstd; unpack it, or use gzip, bzip2 or xz")
+    return file
+
+
 @contextmanager
 def opened(path: Path) -> Iterator[Bytes]:
     """The file's bytes, unzipped if need be. A failure to read becomes an InputError."""
     try:
         with path.open("rb") as file:
-            yield gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
-    except (OSError, EOFError, zlib.error, UnicodeError) as error:
+            yield _unzipped(file)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, UnicodeError) as error:
         raise InputError(f"{path} cannot be read: {getattr(error, 'strerror', None) or error}") from error
 
 
@@ -58,3 +88,38 @@ def opened(path: Path) -> Iterator[Bytes]:
 def open_text(path: Path) -> Iterator[TextIO]:
     with opened(path) as file, io.TextIOWrapper(file, _encoding(file.peek(256)[:256]), errors="windows") as text:
         yield text
+
+
+def text_blocks(path: Path, file: Bytes) -> Iterator[Block]:
+    """All that can be read. If a compressed stream is cut off, CutOff follows."""
+    line = 1
+    rest = ""
+    for text in _decoded(path, file):
+        whole, end, rest = (rest + text).rpartition("\n")
+        if end:
+            yield Block(line, whole + end)
+            line += whole.count("\n") + 1
+        if len(rest) > LONGEST_LINE:
+            raise InputError(too_long(path, line))
+    if rest:
+        yield Block(line, rest)
+
+
+def too_long(path: Path, line: int) -> str:
+    return f"{path}, line {line}: it is beyond the limit of {LONGEST_LINE:,} characters; is this text?"
+
+
+def _decoded(path: Path, file: Bytes) -> Iterator[str]:
+    characters = codecs.getincrementaldecoder(_encoding(file.peek(256)[:256]))("windows")
+    decoder = io.IncrementalNewlineDecoder(characters, translate=True)
+    content = bytearray()
+    try:
+        while more := file.read1(BLOCK):  # `read` would lose what comes before a cut
+            content += more
+            if len(content) >= BLOCK // 2:
+                yield decoder.decode(content)
+                content.clear()
+    except EOFError:
+        yield decoder.decode(content)
+        raise CutOff(f"{path} is cut off") from None
+    yield decoder.decode(content, final=True)

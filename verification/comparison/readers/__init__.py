@@ -1,1 +1,1 @@
-"""Particle frames from other programs' files, one frame at a time. Each format has a file here."""
+"""Rows of particles from other programs' files, a few megabytes at a time. Each format has a file here."""

@@ -1,4 +1,4 @@
-"""NumPy's .npy and .npz files. They are read a frame at a time, so they need not fit in memory."""
+"""Arrays, in memory and in NumPy's .npy and .npz files. Those are read a frame at a time, so they need not fit in memory."""
 
 import math
 import zipfile
@@ -6,49 +6,109 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 from numpy.lib import format as npy
+from numpy.typing import ArrayLike
 
 from reference import InputError
 from reference.arrays import Floats
 
 from ...files.text import Bytes
-from .snapshot import HEADINGS, MOST_PARTICLES, Snapshot, first_of, from_array, warn_of_a_cut
+from .columns import ANGLES, EXAMPLE, Naming
+from .rows import MOST_PARTICLES, Column, FrameCutOff, Rows
 
 NPY_MAGIC = b"\x93NUMPY"
 NPZ_MAGIC = b"PK\x03\x04"
 POSITION_ARRAYS = ("positions", "position", "pos", "xy", "frames", "data", "arr_0")
 
 
-def read_npy(path: Path, file: Bytes) -> Iterator[Snapshot]:
+def rows_of(frame: int, array: ArrayLike, beside: dict[str, ArrayLike], naming: Naming, origin: str) -> Rows:
+    """From [particle, column], and any arrays [particle] that go with it."""
+    array = np.asarray(array)
+    is_usual = array.ndim == 2 and array.shape[1] in (2, 3)
+    if array.dtype.kind not in "fiu" or not (is_usual or (array.ndim == 2 and naming.in_order)):
+        raise InputError(
+            f"{origin}: a frame must be numbers of shape (particles, 2 or 3), not {array.shape}. "
+            f"With more columns, name them, {EXAMPLE}"
+        )
+    for name, values in beside.items():
+        if np.shape(values) != array.shape[:1]:
+            raise InputError(f"{origin}: a frame has {len(array)} positions, but {name} of shape {np.shape(values)}")
+
+    has_headings = any(name in ANGLES for name in beside)
+    usual = ["x", "y", "z" if has_headings else "theta"]
+    names = (naming.in_order or usual) + ["-"] * array.shape[1]
+    columns: list[Column] = [*array.T, *map(np.asarray, beside.values())]
+    return Rows([*names[: array.shape[1]], *beside], columns, np.full(len(array), float(frame)))
+
+
+def read_npy(path: Path, file: Bytes, naming: Naming) -> Iterator[Rows]:
     with _naming_damage(path):
-        for frame in _frames(path, file, rank=2):
-            yield from_array(frame, origin=str(path))
+        for frame, array in enumerate(_frames(path, file, rank=2)):
+            yield rows_of(frame, array, {}, naming, str(path))
 
 
-def read_npz(path: Path, file: Bytes) -> Iterator[Snapshot]:
+def read_npz(path: Path, file: Bytes, naming: Naming) -> Iterator[Rows]:
     with _naming_damage(path), zipfile.ZipFile(file) as archive:
         members = {name.lower().removesuffix(".npy"): name for name in archive.namelist()}
+        shapes = {name: _shape_of(archive, member) for name, member in members.items()}
 
         def frames(name: str, rank: int) -> Iterator[Floats]:
             with archive.open(members[name]) as member:
                 yield from _frames(path, member, rank)
 
-        places: Iterator[Floats]
-        if "x" in members and "y" in members:
-            places = map(np.column_stack, zip(frames("x", 1), frames("y", 1), strict=True))
-        elif name := first_of(POSITION_ARRAYS, members):
-            places = frames(name, 2)
-        else:
-            raise InputError(f"{path} has the arrays {', '.join(members)}; name them x, y and theta, or positions")
+        layout = _layout(path, shapes, naming)
+        streams = [frames(name, 2 if name == layout.joined else 1) for name in layout.streamed]
+        remark = f"arrays that were not used: {', '.join(layout.unused)}" if layout.unused else ""
+        for frame, arrays in enumerate(zip(*streams, strict=True)):
+            named: dict[str, Any] = dict(zip(layout.streamed, arrays))
+            if layout.joined:
+                rows = rows_of(frame, named.pop(layout.joined), named, naming, str(path))
+            else:
+                rows = Rows(layout.streamed, list(arrays), np.full(arrays[0].size, float(frame)))
+            yield rows._replace(remark=remark)
 
-        if name := first_of(HEADINGS, members):
-            for place, theta in zip(places, frames(name, 1), strict=True):
-                yield from_array(place, theta, str(path))
-        else:
-            yield from (from_array(place, origin=str(path)) for place in places)
+
+class Layout(NamedTuple):
+    """Of an archive's arrays."""
+
+    joined: str | None  # the one that has both x and y
+    streamed: list[str]  # all that have a row for each particle in each frame
+    unused: list[str]
+
+
+def _layout(path: Path, shapes: dict[str, tuple[int, ...]], naming: Naming) -> Layout:
+    names = list(shapes)
+    joined = next((name for name in POSITION_ARRAYS if name in names), None)
+    if naming.knows(names) and not naming.in_order and (joined is None or {"x", "y"} <= set(names)):
+        roles = naming.roles(names)
+        joined, each = None, shapes[names[roles["x"] if "x" in roles else roles["xs"]]]
+    elif joined:
+        each = shapes[joined][:-1]
+    else:
+        raise InputError(
+            f"{path} has the arrays {', '.join(names)}; name them x, y and theta, or positions. Or say which is "
+            "which, as in --columns x=u,y=v"
+        )
+    # Headings of another length are a mistake, and are not passed over.
+    streamed = [name for name in names if name == joined or shapes[name] == each or name in ("y", *ANGLES)]
+    return Layout(joined, streamed, [name for name in names if name not in streamed])
+
+
+def _shape_of(archive: zipfile.ZipFile, name: str) -> tuple[int, ...]:
+    """Empty for anything but numbers."""
+    if not name.lower().endswith(".npy"):
+        return ()
+    with archive.open(name) as member:
+        shape, _, dtype = _header(member)
+    return shape if dtype.kind in "fiu" else ()
+
+
+def _header(file: IO[bytes] | Bytes) -> tuple[tuple[int, ...], bool, np.dtype]:
+    read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
+    return read_header(file)
 
 
 @contextmanager
@@ -63,8 +123,7 @@ def _naming_damage(path: Path) -> Iterator[None]:
 
 def _frames(path: Path, file: IO[bytes] | Bytes, rank: int) -> Iterator[Floats]:
     """Of one .npy stream, which holds one frame or many. A frame has `rank` axes."""
-    read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
-    shape, fortran_order, dtype = read_header(file)
+    shape, fortran_order, dtype = _header(file)
     if dtype.kind not in "fiu" or len(shape) not in (rank, rank + 1):
         wanted = "(frames, particles)" if rank == 1 else "(frames, particles, 2 or 3)"
         raise InputError(f"{path}: expected numbers of shape {wanted}, not {dtype} {shape}")
@@ -76,7 +135,6 @@ def _frames(path: Path, file: IO[bytes] | Bytes, rank: int) -> Iterator[Floats]:
     for _ in range(1 if piece == shape else shape[0]):
         content = file.read(size)
         if len(content) < size:
-            warn_of_a_cut(path)
-            return
+            raise FrameCutOff
         array = np.frombuffer(content, dtype).reshape(piece, order="F" if fortran_order else "C")
         yield from array if array.ndim > rank else [array]

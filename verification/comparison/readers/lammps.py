@@ -2,115 +2,91 @@
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from functools import lru_cache
+from itertools import takewhile
 from pathlib import Path
-from typing import TextIO
 
 import numpy as np
 
-from reference import InputError
-from reference.arrays import Floats
+from ...files.table import NUMBER
+from ...files.text import Block, CutOff
+from .columns import Naming
+from .counted import Header, Lines, count_in, read_counted
+from .rows import CLOSED, PERIODIC, SHRINK_WRAPPED, UNKNOWN, Box, Rows
 
-from .snapshot import MOST_PARTICLES, USEFUL, Box, Snapshot, as_complex, headings_in, warn_of_a_cut
-
-STYLES = ("", "u", "s", "su")  # of coordinates: u is unwrapped, and s is scaled to the box
-PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,2})?", re.IGNORECASE)
-
-
-def read_lammps(path: Path, text: TextIO) -> Iterator[Snapshot]:
-    dump = Dump(text)
-    try:
-        yield from dump.frames()
-        whole = not dump.within_a_frame
-    except EOFError:  # also what a gzip stream raises when it is cut off
-        whole = False
-    except ValueError as error:
-        raise InputError(f"{path}, line {dump.line}: {error}") from error
-    if not whole:
-        warn_of_a_cut(path)
+COMMENT = re.compile(r"#.*")
+ONLY_SPACES = re.compile(r"^[ \t]+$", re.MULTILINE)
+FIRST_ITEM = re.compile(r"^\s*ITEM:", re.IGNORECASE | re.MULTILINE)
+FLAGS = re.compile(r"pp|[fsm]{2}")  # for the two ends of an axis
 
 
-class Dump:
-    """It raises ValueError for what is wrong at `line`, and EOFError where the file is cut off."""
+def is_dump(start: str) -> bool:
+    return bool(FIRST_ITEM.search(start)) or "ITEM:".startswith(start.strip().upper() or "?")
 
-    def __init__(self, text: TextIO) -> None:
-        self.text = text
-        self.line = 0
-        self.within_a_frame = False
 
-    def frames(self) -> Iterator[Snapshot]:
-        count = box = None
-        for line in self.text:
-            self.line += 1
-            if not line.strip():
+def read_lammps(path: Path, blocks: Iterator[Block], naming: Naming) -> Iterator[Rows]:
+    lines = Lines(map(_without_comments, blocks), skips_blanks=True)
+    return read_counted(path, lines, _read_header, naming)
+
+
+def _without_comments(block: Block) -> Block:
+    return block._replace(text=ONLY_SPACES.sub("", COMMENT.sub("", block.text))) if "#" in block.text else block
+
+
+def _read_header(lines: Lines) -> Header | None:
+    is_first = lines.number == 0
+    count = box = None
+    step = np.nan
+    begun = False
+    while not lines.at_end:
+        line = lines.one()
+        match line.lower().split():
+            case ["item:", "timestep", *_]:
+                step = next(iter(_numbers(lines.one())), np.nan)
+            case ["item:", "number", "of", *_]:
+                count = count_in("".join(lines.one().split()[:1]))
+            case ["item:", "box", *words]:
+                box = _box(tuple(words), lines.one(), lines.one(), lines.one())
+            case ["item:", "atoms", *_]:
+                if count is None or box is None:
+                    raise ValueError("ITEM: ATOMS comes before ITEM: NUMBER OF ATOMS and ITEM: BOX BOUNDS")
+                return Header(count, line.split()[2:], step, box)
+            case ["item:", *_]:
+                lines.one()
+            case words if not words or (is_first and not begun):  # a title
                 continue
-            self.within_a_frame = True
-            if not line.endswith("\n"):
-                raise EOFError
-            match line.lower().split():
-                case ["item:", "number", "of", *_]:
-                    count = self._count()
-                case ["item:", "box", *_]:
-                    box = self._box()
-                case ["item:", "atoms", *names]:
-                    if count is None or box is None:
-                        raise ValueError("ITEM: ATOMS comes before ITEM: NUMBER OF ATOMS and ITEM: BOX BOUNDS")
-                    if count:
-                        yield self._atoms(names, count, box)
-                    self.within_a_frame = False
-                case ["item:", *_]:
-                    self._take(1)
-                case _:
-                    shown = line.strip()[:40]
-                    raise ValueError(f"expected ITEM:, not {shown!r}; does the frame have more atoms than it says?")
+            case _:
+                shown = line.strip()[:40]
+                raise ValueError(f"expected ITEM:, not {shown!r}; does the frame have more atoms than it says?")
+        begun = True
+    if begun:
+        raise CutOff
+    return None
 
-    def _take(self, count: int) -> list[str]:
-        lines = list(islice(self.text, count))
-        self.line += len(lines)
-        if len(lines) < count or not lines[-1].endswith("\n"):
-            raise EOFError
-        return lines
 
-    def _count(self) -> int:
-        count = int(self._take(1)[0])
-        if not 0 <= count <= MOST_PARTICLES:
-            raise ValueError(f"{count:,} atoms is beyond the limit of {MOST_PARTICLES:,}")
-        return count
+def _numbers(line: str) -> list[float]:
+    """Up to the first word."""
+    return [float(cell) for cell in takewhile(NUMBER.fullmatch, line.split())]
 
-    def _box(self) -> Box:
-        bounds = np.array([row.split() for row in self._take(3)], float)
-        if bounds.shape[1] < 2 or bounds[:, 2:].any() or not (bounds[:2, 1] > bounds[:2, 0]).all():
-            raise ValueError("the box is tilted or empty; only rectangular boxes can be compared")
-        low = complex(*bounds[:2, 0])
-        sides = complex(*bounds[:2, 1]) - low
-        return Box(low + sides / 2, sides)
 
-    def _atoms(self, names: list[str], count: int, box: Box) -> Snapshot:
-        names = [re.sub(r"^(v|d|c|f)_", "", name) for name in names]  # variables, properties, computes and fixes
-        style = next((style for style in STYLES if f"x{style}" in names and f"y{style}" in names), None)
-        if style is None:
-            raise ValueError("the dump has no x and y (or xu, xs, xsu); add them to its columns")
-        columns = self._columns(names, self._take(count))
-        x = columns[f"x{style}"]
-        y = columns[f"y{style}"]
-        if "s" in style:
-            x = box.centre.real + (x - 0.5) * box.sides.real
-            y = box.centre.imag + (y - 0.5) * box.sides.imag
-        return Snapshot(as_complex(x, y), headings_in(columns), columns.get("id"), box)
+@lru_cache(maxsize=1)
+def _box(words: tuple[str, ...], *rows: str) -> Box:
+    edges = _edges(words)
+    numbers = [_numbers(row) for row in rows]
+    needed = 4 if "abc" in words else 2
+    if min(map(len, numbers)) < needed:
+        raise ValueError(f"each of the box's three lines must begin with {needed} numbers")
+    if "abc" in words:  # an edge, and then a coordinate of the corner
+        table = np.array([row[:4] for row in numbers])
+        return Box.of_vectors(table[:, 3], table[:, :3], edges)
+    low, high, tilts = np.array([[*row, 0.0][:3] for row in numbers]).T
+    vectors = np.diag(high - low)
+    vectors[[1, 2, 2], [0, 0, 1]] = tilts
+    return Box.of_vectors(low, vectors, edges)
 
-    def _columns(self, names: list[str], rows: list[str]) -> dict[str, Floats]:
-        used = [index for index, name in enumerate(names) if name in USEFUL]
-        try:
-            values = np.loadtxt(rows, usecols=used, ndmin=2, comments=None)
-            if len(values) == len(rows) and np.isfinite(values).all():
-                return {names[index]: column for index, column in zip(used, values.T)}
-        except ValueError:
-            pass
 
-        def is_bad(row: str) -> bool:
-            cells = row.split()
-            return len(cells) < len(names) or not all(PLAIN_NUMBER.fullmatch(cells[index]) for index in used)
-
-        bad = next((index for index, row in enumerate(rows) if is_bad(row)), 0)
-        self.line -= len(rows) - 1 - bad
-        raise ValueError(f"expected finite numbers for {' '.join(names)}, not {rows[bad].strip()[:60]!r}")
+def _edges(words: tuple[str, ...]) -> str:
+    flags = [word for word in words if FLAGS.fullmatch(word)]
+    if len(flags) < 2:
+        return 2 * UNKNOWN
+    return "".join(PERIODIC if flag == "pp" else CLOSED if "f" in flag else SHRINK_WRAPPED for flag in flags[:2])

@@ -1,0 +1,1 @@
+"""Searching for the slip that would explain a disagreement."""

@@ -1,0 +1,78 @@
+"""Fitting a slip's parameter to the data, by the secant method on the whole bands."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reference import InputError
+from reference.arrays import Floats
+
+from ..chance import error_of_difference
+from ..evidence import Evidence
+from ..regions import DEPTH
+from .slips import Slip
+
+MOST_TRIALS = 7
+HOPELESS = 0.6  # the share of the misfit that would be left even if the slip acted linearly
+CORRELATED = 2  # the bands' errors are, so a parameter's error is taken to be so much more than if they were not
+ERROR_IN_DEPTH = 0.01  # relative; it allows for the bias of ordinary steps
+
+
+class Fit(NamedTuple):
+    misfit: float  # χ²
+    explains_all: bool
+    sentence: str
+
+
+class Trial(NamedTuple):
+    p: float
+    evidence: Evidence
+
+    @property
+    def difference(self) -> Floats:
+        evidence = self.evidence
+        return (evidence.data.shares.value - evidence.expected.value)[
+            : evidence.regions.whole, evidence.data.has
+        ].ravel()
+
+    @property
+    def weight(self) -> Floats:
+        evidence = self.evidence
+        error = error_of_difference(evidence.data, evidence.expected) + 1e-300
+        error[:, DEPTH] = np.hypot(error[:, DEPTH], ERROR_IN_DEPTH * evidence.expected.value[:, DEPTH])
+        is_measured = evidence.expected.value != 0
+        return (is_measured / error)[: evidence.regions.whole, evidence.data.has].ravel()
+
+    @property
+    def misfit(self) -> float:
+        return float(np.sum((self.difference * self.weight) ** 2))
+
+
+def fit(slip: Slip, evidence: Evidence) -> Fit | None:
+    """None if the slip does not help."""
+    try:
+        trials = [Trial(p, slip.trial(p) if p else evidence) for p in slip.first]
+        while True:
+            best, other = sorted(trials, key=lambda trial: trial.misfit)[:2]
+            p, error, left = _secant(best, other)
+            p = float(np.clip(p, *slip.bounds))
+            is_hopeless = left > HOPELESS * Trial(0, evidence).misfit and not best.evidence.excess.is_chance
+            is_tried = min(abs(trial.p - p) for trial in trials) < error / 2
+            if is_hopeless or is_tried or len(trials) == MOST_TRIALS:
+                break
+            trials.append(Trial(p, slip.trial(p)))
+    except InputError:  # there is no such problem, or it cannot be sampled
+        return None
+    if is_hopeless or best.p == 0:
+        return None
+    value = p if abs(p - best.p) < error else best.p
+    return Fit(best.misfit, best.evidence.excess.is_chance, slip.sentence(value, error))
+
+
+def _secant(best: Trial, other: Trial) -> tuple[float, float, float]:
+    """Where the line through two trials fits best, the error of that, and the misfit there."""
+    slope = (other.difference - best.difference) * best.weight / (other.p - best.p)
+    residual = best.difference * best.weight
+    steepness = float(slope @ slope) + 1e-300
+    change = -float(slope @ residual) / steepness
+    return best.p + change, CORRELATED / np.sqrt(steepness), float(np.sum((residual + change * slope) ** 2))

@@ -1,0 +1,42 @@
+"""The data beside the prediction, with all that is needed to count and predict again."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from reference import Estimate
+from reference.arrays import Floats
+
+from .chance import Excess, excess_of
+from .placement import Placement
+from .regions import DENSITY, Regions
+from .run.survey import Run
+from .series import Measured, Reading, Report, Series, as_written
+
+SHARPER = 3  # the prediction than the data, so that it adds 5% to their error
+
+
+@dataclass(frozen=True)
+class Evidence:
+    run: Run
+    placement: Placement
+    regions: Regions
+    warmup: float  # the share of the frames
+    data: Measured
+    expected: Estimate
+    device: str
+    report: Report
+    reading: Reading = as_written
+
+    @cached_property
+    def excess(self) -> Excess:
+        return excess_of(self.regions, self.data, self.expected)
+
+    def recounted(self) -> "Evidence":
+        """After a change of its regions or its reading."""
+        series = Series(self.run, self.regions, self.placement, self.warmup, lambda *_: None, self.reading)
+        return replace(self, data=series.measure(series.block_at(self.warmup), series.blocks))
+
+
+def wanted_error(data: Measured) -> Floats:
+    """Of a prediction, in each row's share."""
+    return (data.shares.error[:, DENSITY] + 1 / data.positions) / SHARPER

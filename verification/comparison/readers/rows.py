@@ -1,0 +1,48 @@
+"""What every reader hands out."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reference.arrays import Floats
+
+MOST_PARTICLES = 20_000_000  # in a frame
+PERIODIC, CLOSED, SHRINK_WRAPPED, UNKNOWN = "pfs?"  # what a box does at its edges; the letters are LAMMPS's
+
+Column = NDArray[Any]  # numbers, or words
+
+
+class Box(NamedTuple):
+    centre: complex
+    sides: complex
+    edges: str = 2 * UNKNOWN  # along x and along y
+
+    @staticmethod
+    def of_vectors(origin: Floats, vectors: Floats, edges: str) -> "Box":
+        """From the corner and the three edges that meet there."""
+        (width, shear), (lean, height) = vectors[:2, :2]
+        tilts = np.array([shear, lean, *vectors[:2, 2], *vectors[2, :2]])
+        if not (min(width, height) > 0 and abs(tilts).max() <= 1e-9 * (width + height) < np.inf):
+            raise ValueError("the box is tilted or empty; only rectangular boxes can be compared")
+        sides = complex(width, height)
+        return Box(complex(*origin[:2]) + sides / 2, sides, edges)
+
+
+class Rows(NamedTuple):
+    """Some rows of one file. They may be of several frames, or a part of one."""
+
+    names: list[str]  # as the file has them
+    columns: list[Column]
+    clock: Floats  # of each row; it tells the file's frames apart, and rises with time
+    step: Floats | None = None  # of each row, if the file says; other files of the same run have the same
+    box: Box | None = None
+    remark: str = ""  # on how the file was understood, for the user
+    done: float | None = None  # the share of the file that has been read, if only the reader can know
+
+
+class FrameCutOff(Exception):
+    """The file ends within a frame. If rows of that frame have been handed out, they have this clock."""
+
+    def __init__(self, clock: float | None = None) -> None:
+        self.clock = clock
