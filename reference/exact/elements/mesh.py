@@ -22,7 +22,7 @@ def first_mesh(landscape: Landscape, thinnest_mode: float, tolerance: float) -> 
     start, stop = landscape.force_free()
     steps = THINNEST * thinnest_mode * GROWTH ** np.arange(60)
     share = 1 / len(landscape.zones)  # of the force-free stretch, that is each wall's
-    edges = [start, stop, start + share * (stop - start)]
+    edges = list(np.linspace(start, stop, len(landscape.zones) + 1))
     for zone in landscape.zones:
         outward = steps[steps < 0.7 * share * (stop - start)]
         inward = steps[steps < 0.7 * abs(zone.deepest - zone.edge)]

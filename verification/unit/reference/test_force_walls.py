@@ -123,3 +123,11 @@ def test_errors_cover_the_truth(wall, thermal):
 def test_what_is_out_of_reach_is_refused_with_the_cause(shape, wall, thermal, message):
     with pytest.raises(InputError, match=message):
         noisy(shape, wall, thermal)
+
+
+def test_a_dish_is_solved_wherever_rounding_puts_its_centre():
+    """Steady states depend on the speed smoothly. At the middle one, the width vanishes at the centre to the last bit."""
+    speeds = 0.9622687143632572 + np.array([-1e-4, 0, 1e-4])
+    dishes = [Problem(Circle(2.5, inside=True), WCA(0.1, 0.5), speed=v0, translational_diffusion=0.1) for v0 in speeds]
+    slower, middle, faster = (solve(dish).pressure.value for dish in dishes)
+    assert middle == approx((slower + faster) / 2, rel=1e-6)
