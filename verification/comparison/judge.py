@@ -54,7 +54,7 @@ def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, no
     # Before data are said to disagree, see whether it is we who took them wrongly.
     misread = misreading(evidence)
     source = run.use.source
-    if misread and misread[0] is HALF_ANGLES and source and source.is_guess:
+    if misread and misread[0] is HALF_ANGLES and source and source.is_guess and misread[1].excess.is_chance:
         evidence, misread = misread[1], None
         notes = [*notes, f"{', '.join(run.use.headings)} fit only as a quaternion's real and z parts, and are taken so"]
     if not evidence.excess.is_chance:

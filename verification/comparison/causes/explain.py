@@ -11,15 +11,16 @@ NEARLY_ALL = 0.05  # the share of the misfit that a slip may leave, and still be
 
 
 def explain(evidence: Evidence, misread: tuple[Misreading, Evidence] | None) -> str | None:
-    causes: list[str | None] = []
+    """A slip in the physics moves the headings too, so a misreading of them is believed only if all else then fits."""
+    if misread and misread[1].excess.is_chance:
+        return misread[0].sentence
+    cause = _best_slips(evidence)
+    if cause is None and misread and (other := _best_slips(misread[1])):
+        cause = f"{misread[0].sentence}; and {other}"
+    cause = cause or _what_is_known(evidence)
     if evidence.excess.leaks:
-        causes.append(f"particles inside the wall ({evidence.data.inside / evidence.data.positions:.2%} of them)")
-    if misread:
-        causes.append(misread[0].sentence)
-        evidence = misread[1]
-    if not evidence.excess.is_chance:
-        causes.append(_best_slips(evidence) or _what_is_known(evidence))
-    return "; ".join(filter(None, causes)) or None
+        return f"particles inside the wall ({evidence.data.inside / evidence.data.positions:.2%} of them): {cause}"
+    return cause
 
 
 def _best_slips(evidence: Evidence) -> str | None:
@@ -30,9 +31,8 @@ def _best_slips(evidence: Evidence) -> str | None:
         fits += filter(None, [fit(slip, evidence)])
     fits.sort()
     if whole := [each for each in fits if each.explains_all]:
-        return ". Or, which fits as well: ".join(
-            each.sentence for each in whole[:3] if each.misfit < whole[0].misfit + AS_GOOD
-        )
+        as_good = [each.sentence for each in whole if each.misfit < whole[0].misfit + AS_GOOD]
+        return ". Or, which fits as well: ".join(as_good[:3])
     if fits and fits[0].misfit < NEARLY_ALL * Trial(0, evidence).misfit:
         return f"{fits[0].sentence}. That explains most of the deviation, but not all"
     return None

@@ -66,6 +66,7 @@ def fit(slip: Slip, evidence: Evidence) -> Fit | None:
     if is_hopeless or best.p == 0:
         return None
     value = p if abs(p - best.p) < error else best.p
+    error *= np.sqrt(max(1, best.misfit / np.count_nonzero(best.weight)))
     return Fit(best.misfit, best.evidence.excess.is_chance, slip.sentence(value, error))
 
 

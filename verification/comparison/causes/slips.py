@@ -149,8 +149,8 @@ def _wall_elsewhere(evidence: Evidence) -> Slip:
     def sentence(p: float, error: float) -> str:
         way = "further into the fluid" if p > 0 else "further back"
         return (
-            f"{which} at another distance, {abs(p):.3g} ± {error:.1g} {way} than the case's. "
-            "Is a particle's radius or a wall's cutoff left out?"
+            f"{which} at another distance, {abs(p):.3g} ± {error:.1g} {way} than the case's, "
+            "as when a particle's radius or a wall's cutoff is left out"
         )
 
     def trial(p: float) -> Evidence:
@@ -175,7 +175,7 @@ def _offsets(evidence: Evidence) -> Floats:
 
 
 def _too_long(step: float, error: float, how: str) -> str:
-    return f"the step is too long: the data fit Euler steps of {step:.2g} ± {error:.1g}{how}. Shorten it, and see"
+    return f"the step is too long: the data fit Euler steps of {step:.2g} ± {error:.1g}{how}"
 
 
 def _long_steps_in_a_force(evidence: Evidence) -> Slip:
