@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import stats
+from scipy.special import stdtrit
 
 from reference import Estimate
 from reference.arrays import Floats
@@ -38,7 +38,7 @@ def excess_of(regions: Regions, data: Measured, expected: Estimate) -> Excess:
     # The whole bands share half of the false alarms, and the sectors the other half. Each test has two tails.
     is_whole = (np.arange(len(error)) < regions.whole)[:, None]
     rivals = np.where(is_whole, (tested & is_whole).sum(), (tested & ~is_whole).sum())
-    threshold = stats.t.isf(FALSE_ALARMS / 4 / np.maximum(rivals, 1), data.freedom)
+    threshold = -stdtrit(data.freedom, FALSE_ALARMS / 4 / np.maximum(rivals, 1))  # Student's t
     allowed = np.where(tested, threshold * error, np.inf)
     allowed[:, DEPTH] += SLACK_IN_DEPTH * abs(expected.value[:, DEPTH])
     leaks = data.inside >= max(10, MOST_LEAK * data.positions)

@@ -50,10 +50,10 @@ class NumberTable:
         self.names: list[str] = []
         self._is_header = is_header
         self._decimal_marks: dict[str, int] = {}  # the first line that has each
-        first = next(blocks, Block(1, ""))
+        first = next(blocks, Block(1, b""))
         head = list(islice(self._lines(first), PREAMBLE))
         if len(head) < PREAMBLE:  # the file's last line may come by itself
-            first = Block(1, first.text + "".join(block.text for block in islice(blocks, 1)))
+            first = Block(1, first.content + b"".join(block.content for block in islice(blocks, 1)))
             head = list(islice(self._lines(first), PREAMBLE))
         self.separator = max(SEPARATORS, key=lambda each: sum(_is_row(_split(line.code, each)) for line in head))
 
@@ -115,8 +115,9 @@ class NumberTable:
         return next(filter(self._is_header, self._splits(line)), [])
 
     def _words_of(self, line: Line) -> list[str]:
-        """If it has one for each column, and so may be a header."""
-        return next((words for words in self._splits(line) if len(words) == len(self.first_cells)), [])
+        """If it has one for each column, and no number as a title or a frame's label may, and so may be a header."""
+        fitting = (words for words in self._splits(line) if len(words) == len(self.first_cells))
+        return next((words for words in fitting if not _count_numbers(words) and "=" not in line.text), [])
 
     def _splits(self, line: Line) -> list[list[str]]:
         text = line.text.lstrip("#%/! ")  # NumPy writes its header as a comment
@@ -160,9 +161,9 @@ class NumberTable:
 
 def _from_line(block: Block, line: int) -> list[Block]:
     """The first rows come by themselves, so that they can be read with care to learn the decimal mark."""
-    *lines, rest = block.text.split("\n", line - 1 + PREAMBLE)
-    first_rows = "".join(f"{text}\n" for text in lines[line - 1 :])
-    return [each for each in (Block(line, first_rows), Block(len(lines) + 1, rest)) if each.text]
+    *lines, rest = block.content.split(b"\n", line - 1 + PREAMBLE)
+    first_rows = b"".join(text + b"\n" for text in lines[line - 1 :])
+    return [each for each in (Block(line, first_rows), Block(len(lines) + 1, rest)) if each.content]
 
 
 def _split(text: str, separator: str | None) -> list[str]:
@@ -195,5 +196,5 @@ def plain_name(cell: str) -> str:
     """A column's name without its case or unit. Degrees are kept, as °, since they change the numbers."""
     cell = cell.lower().replace("θ", "theta")
     name = re.sub(r"[\s_]*((?!\[\d+\])[(\[/].*|deg(rees)?|rad(ians)?)$", "", cell).strip()
-    name = re.sub(r"[\s.-]+", "_", name)
+    name = re.sub(r"[\s.-]+", "_", name.removesuffix("°").strip())
     return f"{name}°" if "deg" in cell or "°" in cell else name

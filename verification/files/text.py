@@ -12,11 +12,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TextIO
 
+import numpy as np
+
 from reference import InputError
 
 Bytes = io.BufferedReader | gzip.GzipFile | bz2.BZ2File | lzma.LZMAFile
 
-BLOCK = 2**22  # bytes
+BLOCK = 2**21  # bytes
 LONGEST_LINE = 100_000
 ZSTANDARD = b"\x28\xb5\x2f\xfd"
 
@@ -29,7 +31,11 @@ class Block(NamedTuple):
     """Whole lines; or the last of a file, if that has no end."""
 
     line: int  # the number of the first
-    text: str
+    content: bytes  # in UTF-8, with plain line feeds
+
+    @property
+    def text(self) -> str:
+        return self.content.decode()
 
 
 def _as_windows(error: UnicodeError) -> tuple[str, int]:
@@ -93,12 +99,16 @@ def open_text(path: Path) -> Iterator[TextIO]:
 def text_blocks(path: Path, file: Bytes) -> Iterator[Block]:
     """All that can be read. If a compressed stream is cut off, CutOff follows."""
     line = 1
-    rest = ""
-    for text in _decoded(path, file):
-        whole, end, rest = (rest + text).rpartition("\n")
+    rest = b""
+    for content in _as_utf8(path, file):
+        end = content.rfind(b"\n") + 1
         if end:
-            yield Block(line, whole + end)
-            line += whole.count("\n") + 1
+            block = Block(line, rest + memoryview(content)[:end])
+            yield block
+            line += int(
+                np.count_nonzero(np.frombuffer(block.content, np.uint8) == ord("\n"))
+            )  # six times `count`'s speed
+        rest = content[end:] if end else rest + content
         if len(rest) > LONGEST_LINE:
             raise InputError(too_long(path, line))
     if rest:
@@ -109,17 +119,25 @@ def too_long(path: Path, line: int) -> str:
     return f"{path}, line {line}: it is beyond the limit of {LONGEST_LINE:,} characters; is this text?"
 
 
-def _decoded(path: Path, file: Bytes) -> Iterator[str]:
-    characters = codecs.getincrementaldecoder(_encoding(file.peek(256)[:256]))("windows")
-    decoder = io.IncrementalNewlineDecoder(characters, translate=True)
-    content = bytearray()
+def _as_utf8(path: Path, file: Bytes) -> Iterator[bytes]:
+    encoding = _encoding(file.peek(256)[:256])
+    decoder = io.IncrementalNewlineDecoder(codecs.getincrementaldecoder(encoding)("windows"), translate=True)
+    is_plain = encoding == "utf-8-sig"  # so far; plain text needs no decoding
+    for content in _contents(path, file):
+        is_plain = is_plain and content.isascii() and b"\r" not in content
+        yield content if is_plain else decoder.decode(content).encode()
+    yield decoder.decode(b"", final=True).encode()
+
+
+def _contents(path: Path, file: Bytes) -> Iterator[bytes]:
+    parts: list[bytes] = []
     try:
-        while more := file.read1(BLOCK):  # `read` would lose what comes before a cut
-            content += more
-            if len(content) >= BLOCK // 2:
-                yield decoder.decode(content)
-                content.clear()
+        while part := file.read1(BLOCK):  # `read` would lose what comes before a cut
+            parts.append(part)
+            if sum(map(len, parts)) > BLOCK // 2:
+                yield b"".join(parts)
+                parts.clear()
     except EOFError:
-        yield decoder.decode(content)
+        yield b"".join(parts)
         raise CutOff(f"{path} is cut off") from None
-    yield decoder.decode(content, final=True)
+    yield b"".join(parts)

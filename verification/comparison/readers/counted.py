@@ -3,21 +3,21 @@
 Frames are often short, so the rows of many are gathered, and parsed in one call.
 """
 
-import io
+import csv
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from reference import InputError
 from reference.arrays import Integers
 
 from ...files.table import NUMBER
 from ...files.text import BLOCK, Block, CutOff
-from .columns import Naming
-from .rows import MOST_PARTICLES, PERIODIC, Box, Column, FrameCutOff, Rows
+from .columns import Naming, Roles
+from .parsing import are_finite, on_threads, parsed
+from .rows import MOST_PARTICLES, PERIODIC, Box, FrameCutOff, Rows
 
 WORDS = ("type", "id")  # the roles that need not be numbers
 
@@ -61,9 +61,9 @@ class Lines:
         return self._text[self._starts[first] : self._ends[self._next - 1]], self._numbers[first : self._next]
 
     def _load(self, block: Block) -> None:
-        if not block.text.endswith("\n") and block.text.strip():
+        if not block.content.endswith(b"\n") and block.content.strip():
             raise CutOff
-        self._text = block.text.encode()
+        self._text = block.content
         ends = np.flatnonzero(np.frombuffer(self._text, np.uint8) == ord("\n")) + 1
         starts = np.append(0, ends)[:-1]
         kept = np.flatnonzero(ends - starts > self._skips_blanks)
@@ -83,32 +83,32 @@ def read_counted(
     path: Path, lines: Lines, read_header: Callable[[Lines], Header | None], naming: Naming
 ) -> Iterator[Rows]:
     """`read_header` gives None at the end, and raises ValueError for what is wrong with the last line that it took."""
-    batch = Batch(path, naming)
+    return on_threads(Batch.parsed, _batches(path, lines, read_header, naming))
+
+
+def _batches(
+    path: Path, lines: Lines, read_header: Callable[[Lines], Header | None], naming: Naming
+) -> Iterator["Batch"]:
+    batch = None
     frame = 0
     try:
         while header := read_header(lines):
-            if not batch.suits(header):
-                yield from batch.parsed()
-                batch.begin(header)
             left = header.atoms
             while left:
-                text, numbers = lines.take(left)
-                batch.parts.append(Part(text, numbers, frame, header.step))
-                batch.size += len(text)
-                left -= numbers.size
-                if batch.size > BLOCK:
-                    yield from batch.parsed()
+                if batch and (batch.size > BLOCK or not batch.suits(header)):
+                    yield batch
+                    batch = None
+                batch = batch or Batch(path, header, naming.roles(header.names))
+                part = Part(*lines.take(left), frame, header.step)
+                batch.add(part)
+                left -= part.lines.size
             frame += 1
-    except CutOff:
-        yield from batch.parsed()
-        raise FrameCutOff(frame) from None
-    except InputError:
-        raise
-    except ValueError as error:
-        at = lines.number
-        yield from batch.parsed()  # an earlier frame with too few rows is the cause, if there is one
-        raise InputError(f"{path}, line {at}: {error}") from error
-    yield from batch.parsed()
+    except (CutOff, ValueError) as error:
+        yield from [batch] if batch and batch.parts else []  # an earlier frame with too few rows may be the cause
+        if isinstance(error, CutOff):
+            raise FrameCutOff(frame) from None
+        raise error if isinstance(error, InputError) else InputError(f"{path}, line {lines.number}: {error}") from None
+    yield from [batch] if batch else []
 
 
 class Part(NamedTuple):
@@ -123,20 +123,17 @@ class Part(NamedTuple):
 class Batch:
     """Parts of frames that have the same columns and box."""
 
-    def __init__(self, path: Path, naming: Naming) -> None:
+    def __init__(self, path: Path, header: Header, roles: Roles) -> None:
         self.path = path
-        self.naming = naming
+        self.header = header
         self.parts: list[Part] = []
         self.size = 0
-        self.header = Header(0, [], np.nan, None)
-        self._numeric: list[int] = []
-        self._is_scaled = False
-
-    def begin(self, header: Header) -> None:
-        roles = self.naming.roles(header.names)
-        self.header = header
         self._numeric = [column for role, column in roles.items() if role not in WORDS]
         self._is_scaled = "xs" in roles
+
+    def add(self, part: Part) -> None:
+        self.parts.append(part)
+        self.size += len(part.text)
 
     def suits(self, header: Header) -> bool:
         """A box that shrinks round the particles changes in every frame, which matters only if they are scaled to it."""
@@ -144,30 +141,18 @@ class Batch:
         same_box = ours == theirs or (not self._is_scaled and _periods(ours) == _periods(theirs))
         return same_box and header.names == self.header.names
 
-    def parsed(self) -> Iterator[Rows]:
-        """Which empties it."""
-        parts, self.parts, self.size = self.parts, [], 0
-        if not parts:
-            return
-        text = b"".join(part.text for part in parts)
-        sizes = [part.lines.size for part in parts]
-        columns = self._columns(text)
-        if columns is None or columns[0].size != sum(sizes):
-            raise self._first_bad_row(text, np.concatenate([part.lines for part in parts]))
-        clock = np.repeat([float(part.frame) for part in parts], sizes)
-        yield Rows(self.header.names, columns, clock, np.repeat([part.step for part in parts], sizes), self.header.box)
-
-    def _columns(self, text: bytes) -> list[Column] | None:
-        wanted = range(len(self.header.names))  # words may follow them
-        try:
-            table = pd.read_csv(
-                io.BytesIO(text), sep=r"\s+", header=None, usecols=wanted, na_filter=False, quoting=3, low_memory=False
-            )
-        except ValueError:
-            return None
-        columns = [table[at].to_numpy() for at in wanted]
-        is_sound = all(columns[at].dtype.kind in "fiu" and np.isfinite(columns[at]).all() for at in self._numeric)
-        return columns if is_sound else None
+    def parsed(self) -> Rows:
+        names = self.header.names
+        text = b"".join(part.text for part in self.parts)
+        sizes = [part.lines.size for part in self.parts]
+        table = parsed(
+            text, None, usecols=range(len(names)), na_filter=False, quoting=csv.QUOTE_NONE
+        )  # words may follow
+        columns = [] if table is None else [table[at].to_numpy() for at in range(len(names))]
+        if not columns or columns[0].size != sum(sizes) or not are_finite(columns, self._numeric):
+            raise self._first_bad_row(text, np.concatenate([part.lines for part in self.parts]))
+        clock = np.repeat([float(part.frame) for part in self.parts], sizes)
+        return Rows(names, columns, clock, np.repeat([part.step for part in self.parts], sizes), self.header.box)
 
     def _first_bad_row(self, text: bytes, numbers: Integers) -> InputError:
         def is_bad(cells: list[str]) -> bool:

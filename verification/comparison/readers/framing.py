@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import signal
 
 from reference import InputError
 from reference.arrays import Floats, Integers
@@ -104,7 +103,8 @@ def _autocorrelation(values: Floats) -> Floats:
     """At lags up to half their number."""
     swing = (values - values.mean()) / (values.std() + 1e-300)
     lags = np.arange(min(values.size // 2 + 2, values.size))
-    return signal.fftconvolve(swing, swing[::-1])[values.size - 1 + lags] / (values.size - lags)
+    padded = 2 ** (2 * values.size).bit_length()
+    return np.fft.irfft(abs(np.fft.rfft(swing, padded)) ** 2)[lags] / (values.size - lags)
 
 
 def _period(correlation: Floats, rows: int) -> int | None:

@@ -14,8 +14,8 @@ from .columns import Naming
 from .counted import Header, Lines, count_in, read_counted
 from .rows import CLOSED, PERIODIC, SHRINK_WRAPPED, UNKNOWN, Box, Rows
 
-COMMENT = re.compile(r"#.*")
-ONLY_SPACES = re.compile(r"^[ \t]+$", re.MULTILINE)
+COMMENT = re.compile(rb"#.*")
+ONLY_SPACES = re.compile(rb"^[ \t]+$", re.MULTILINE)
 FIRST_ITEM = re.compile(r"^\s*ITEM:", re.IGNORECASE | re.MULTILINE)
 FLAGS = re.compile(r"pp|[fsm]{2}")  # for the two ends of an axis
 
@@ -30,7 +30,9 @@ def read_lammps(path: Path, blocks: Iterator[Block], naming: Naming) -> Iterator
 
 
 def _without_comments(block: Block) -> Block:
-    return block._replace(text=ONLY_SPACES.sub("", COMMENT.sub("", block.text))) if "#" in block.text else block
+    if b"#" not in block.content:
+        return block
+    return block._replace(content=ONLY_SPACES.sub(b"", COMMENT.sub(b"", block.content)))
 
 
 def _read_header(lines: Lines) -> Header | None:

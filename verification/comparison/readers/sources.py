@@ -92,7 +92,7 @@ def _read(path: Path, file: Bytes, naming: Naming, framing: Framing) -> Iterator
     first = next(blocks, None)
     if first is None:
         raise FrameCutOff
-    start = first.text[:START]
+    start = first.content[:START].decode(errors="ignore")
     blocks = chain([first], blocks)
     if is_dump(start):
         return read_lammps(path, blocks, naming)

@@ -1,8 +1,6 @@
 """CSV and other tables, with a row for each particle in each frame."""
 
-import io
 import re
-import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -16,9 +14,10 @@ from ...files.text import Block, CutOff
 from .columns import EXAMPLE, Naming
 from .counted import WORDS
 from .framing import Chunk, Framing, framed
+from .parsing import are_finite, on_threads, parsed
 from .rows import FrameCutOff, Rows
 
-TO_THE_END = re.compile(f"(?:{COMMENT.pattern}).*", re.MULTILINE)
+TO_THE_END = re.compile(f"(?:{COMMENT.pattern}).*".encode(), re.MULTILINE)
 GUESSED = "the table has no header, so its columns are taken as {}"
 
 
@@ -67,9 +66,8 @@ def _names(table: NumberTable, naming: Naming) -> list[str]:
 
 def _chunks(table: NumberTable, count: int, numeric: list[int]) -> Iterator[Chunk]:
     """pandas reads plain blocks. Any other is read line by line, which knows more forms, and can say what is wrong."""
-    for block in table.body:
-        is_plain = block.line > table.first_line and block.text.endswith("\n")
-        chunk = _quickly(table, block, count, numeric) if is_plain else None
+    yield from _carefully(table, next(table.body), count, numeric)
+    for block, chunk in on_threads(lambda block: (block, _quickly(table, block, count, numeric)), table.body):
         if chunk is None:
             yield from _carefully(table, block, count, numeric)
         elif chunk.lines.size:
@@ -77,30 +75,20 @@ def _chunks(table: NumberTable, count: int, numeric: list[int]) -> Iterator[Chun
 
 
 def _quickly(table: NumberTable, block: Block, count: int, numeric: list[int]) -> Chunk | None:
-    text = TO_THE_END.sub("", block.text) if "#" in block.text or "%" in block.text else block.text
-    try:
-        with warnings.catch_warnings(action="error"):  # of rows that are too long
-            found = pd.read_csv(
-                io.BytesIO(text.encode()),
-                sep=table.separator or r"\s+",
-                decimal=table.decimal_mark,
-                names=range(count),
-                index_col=False,
-                skip_blank_lines=False,
-                skipinitialspace=True,
-                keep_default_na=False,
-                na_values=[""],
-                low_memory=False,
-            )
-    except (ValueError, Warning):
+    text = block.content
+    if not text.endswith(b"\n"):
         return None
-    lines = np.arange(len(found))
+    if b"#" in text or b"%" in text:
+        text = TO_THE_END.sub(b"", text)
+    blanks = {"skip_blank_lines": False, "keep_default_na": False, "na_values": [""]}
+    # A row may end in a separator, which makes one more column.
+    found = parsed(text, table.separator, names=range(count + 1), decimal=table.decimal_mark, **blanks)
+    if found is None or not isinstance(found.index, pd.RangeIndex) or found[count].notna().any():
+        return None
     if found[numeric[0]].hasnans:
         found = found.dropna(how="all")
-        lines = found.index.to_numpy()
     columns = [found[at].to_numpy() for at in range(count)]
-    is_sound = all(columns[at].dtype.kind in "fiu" and np.isfinite(columns[at]).all() for at in numeric)
-    return Chunk(columns, block.line + lines) if is_sound else None
+    return Chunk(columns, block.line + found.index.to_numpy()) if are_finite(columns, numeric) else None
 
 
 def _carefully(table: NumberTable, block: Block, count: int, numeric: list[int]) -> Iterator[Chunk]:

@@ -39,8 +39,9 @@ def read_xyz(path: Path, blocks: Iterator[Block], start: str, naming: Naming) ->
 
 def _with_an_end(block: Block) -> Block:
     """Scripts often leave it out of the last line. If that line was cut off instead, it lacks its z."""
-    is_whole = len(block.text.split()) >= 4
-    return block._replace(text=block.text + "\n") if is_whole and not block.text.endswith("\n") else block
+    if block.content.endswith(b"\n") or len(block.content.split()) < 4:
+        return block
+    return block._replace(content=block.content + b"\n")
 
 
 def _header(count: int, comment: str, plain_names: list[str]) -> Header:

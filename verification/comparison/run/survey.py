@@ -112,7 +112,7 @@ class Run:
 
     def _refuse_several_types(self, sample: Records) -> None:
         interpret = self._recording.interpret
-        types = [list(interpret.types)[code] for code in np.unique(sample["type"])]
+        types = sorted(list(interpret.types)[code] for code in np.unique(sample["type"]))
         if len(types) > 1 and interpret.wanted is None:
             raise InputError(
                 f"there are particles of several types that move ({', '.join(types[:12])}): say which are the case's, "
@@ -139,7 +139,7 @@ class Run:
 def _refuse_if_empty(recording: Recording) -> None:
     if recording.spool.size:
         return
-    wanted, seen = recording.interpret.wanted, list(recording.interpret.types)[1:]
+    wanted, seen = recording.interpret.wanted, sorted(recording.interpret.types)[1:]
     if wanted and seen:
         raise InputError(f"no particle has the type {', '.join(wanted)}; the types are {', '.join(seen[:12])}")
     raise InputError("too little data to judge: there is no whole frame")

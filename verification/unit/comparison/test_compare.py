@@ -1,8 +1,8 @@
 """The verdicts of `compare`."""
 
+import errno
 import gzip
 import os
-import re
 import shutil
 import subprocess
 import tracemalloc
@@ -10,7 +10,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from pytest import approx
 
 import gpu
 from reference import (
@@ -21,12 +20,10 @@ from reference import (
     InputError,
     Problem,
 )
-from verification import compare
+from verification import Case, compare
 from verification.cli.examples import EXAMPLES
-from verification.comparison import prediction
-from verification.comparison.regions import Regions
 
-from .simulation import BOX, DISK, dump, simulate
+from .simulation import BOX, DISH, DISK, IN_A_DISH, dump, simulate
 
 
 def test_a_correct_run_agrees(tmp_path):
@@ -52,30 +49,6 @@ def test_headings_may_be_missing_or_given_apart():
     assert compare(DISK, positions, simulate()[..., 2], box=BOX).agree
 
 
-@pytest.mark.slow
-def test_a_doubled_dr_is_named_with_its_factor():
-    verdict = compare(DISK, simulate(dr=2.0), box=BOX)
-    assert not verdict.agree
-    assert float(re.search(r"factor of ([\d.]+),", verdict.cause)[1]) == approx(2, abs=0.25)
-
-
-@pytest.mark.slow
-def test_a_smaller_body_is_named_as_a_leak():
-    assert "inside the wall" in compare(DISK, simulate(radius=0.9, frames=20), box=BOX).cause
-
-
-@pytest.mark.slow
-def test_a_run_that_is_still_spreading_is_named():
-    assert "not yet steady" in compare(DISK, simulate(start=4 + 4j, frames=40, steps=25), box=BOX).cause
-
-
-@pytest.mark.slow
-def test_reversed_headings_disagree_in_the_mean_heading():
-    verdict = compare(DISK, simulate() + [0, 0, np.pi], box=BOX)
-    assert not verdict.agree
-    assert "cos φ" in verdict.deviations[0]["quantity"]
-
-
 @pytest.mark.parametrize(
     ("problem", "box", "reference"),
     [
@@ -92,39 +65,16 @@ def test_our_own_frames_agree(problem, box, reference):
     assert verdict.reference == reference
 
 
-@pytest.mark.slow
-def test_false_alarms_are_rare_however_frames_are_correlated(monkeypatch):
-    """Frames half of 1/Dr apart, every other run with its rows shuffled. One alarm in 60 would be luck, two a fault."""
-    problem = Problem(Channel(6), Hard())
-    expected = prediction.predict(Regions(problem, box=None), sampler={}, precision=1e-3)
-    monkeypatch.setattr("verification.comparison.judge.predict", lambda *_: expected)
-
-    def raises_an_alarm(seed):
-        frames = []
-        gpu.sample(
-            problem, seed=seed, time=40, particles=400, free_step=0.1, cells=4, on_frame=frames.append, frames=400
-        )
-        arrays = [np.column_stack([frame.x, frame.y, frame.theta]) for frame in frames]
-        if seed % 2:
-            arrays = list(map(np.random.default_rng(seed).permutation, arrays))
-        try:
-            return not compare(problem, arrays).agree
-        except InputError:  # too little data to judge
-            return False
-
-    assert sum(map(raises_an_alarm, range(60))) <= 1
-
-
 def test_the_command_finds_an_off_centre_box_and_exits_with_its_verdict(run, case):
     path = case('kind = "circle"\nradius = 1', 'kind = "hard"')
-    shifted = "".join(dump(simulate(), "muy ys id mux xs", low=3))
+    shifted = "".join(dump(simulate(), "muy ys id mux xs", low=(3, 3)))
     Path("good.gz").write_bytes(gzip.compress(shifted.encode(), compresslevel=1))
     good = run("compare", path, "good.gz", "--json")
     assert good.status == 0
     assert good.out["verdict"] == "agree"
     assert "middle" in good.out["notes"][0]
 
-    Path("bad").write_text("".join(dump(simulate(dr=2.0))))
+    Path("bad").write_text("".join(dump(simulate() + [0, 0, np.pi])))
     assert run("compare", path, "bad").status == 1
 
     Path("few").write_text("".join(dump(simulate()[:2, :100])))
@@ -146,8 +96,48 @@ def test_memory_does_not_grow_with_the_frames():
 @pytest.mark.skipif(
     not shutil.which("lmp") or not os.environ.get("ABP_STEADY_FULL"), reason="needs LAMMPS, and ABP_STEADY_FULL=1"
 )
-@pytest.mark.parametrize("dr", [1, 2])
-def test_real_lammps_output_agrees_only_with_the_right_dr(tmp_path, dr):
-    variables = f"-var side 10 -var n 2048 -var steps 100000 -var dr {dr}".split()
-    subprocess.run(["lmp", "-in", EXAMPLES / "disk.lammps", *variables], cwd=tmp_path, check=True, capture_output=True)
-    assert compare(EXAMPLES / "disk.toml", tmp_path / "disk.dump").agree == (dr == 1)
+@pytest.mark.parametrize(
+    ("example", "variables", "cause"),
+    [
+        ("disk", "", None),
+        ("disk", "-var dr 2", "Dr is off"),
+        ("wca-dish", "", None),
+        ("wca-dish", "-var dt 0.2", "Dt is off"),
+    ],
+)
+def test_real_lammps_output_agrees_only_with_the_right_parameters(tmp_path, example, variables, cause):
+    command = ["lmp", "-in", EXAMPLES / f"{example}.lammps", *variables.split()]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    verdict = compare(EXAMPLES / f"{example}.toml", tmp_path / f"{example}.dump")
+    assert verdict.agree == (cause is None)
+    assert cause is None or cause in verdict.cause
+
+
+def test_progress_is_told_in_frames_and_in_shares(tmp_path):
+    (tmp_path / "dump").write_text("".join(dump(simulate())))
+    frames, stages = [], []
+    verdict = compare(
+        DISK, tmp_path / "dump", warmup=10, progress=frames.append, report=lambda *told: stages.append(told)
+    )
+    assert (verdict.frames, verdict.dropped) == (60, 10)
+    assert frames == list(range(1, 51))
+    reading = [share for stage, share in stages if stage == "reading"]
+    assert reading == sorted(reading)
+    assert reading[-1] == 1
+
+
+def test_a_full_scratch_folder_is_named(monkeypatch):
+    def full(*_):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("tempfile.SpooledTemporaryFile.write", full)
+    with pytest.raises(InputError, match="No space.*TMPDIR"):
+        compare(DISK, simulate(), box=BOX)
+
+
+@pytest.mark.slow
+def test_long_steps_agree_if_the_case_has_them():
+    frames = simulate(IN_A_DISH._replace(step=0.04))
+    verdict = compare(Case(DISH, {"scheme": "euler", "step": 0.04, "free_step": 0.04}), frames)
+    assert verdict.agree
+    assert "only as the case's own steps do" in str(verdict)

@@ -1,6 +1,8 @@
 """Frames from other programs' files."""
 
+import bz2
 import gzip
+import lzma
 
 import gsd.hoomd
 import numpy as np
@@ -12,25 +14,9 @@ from pytest import approx
 from reference import (
     InputError,
 )
-from verification.comparison.readers.frames import read_frames
 
-from .simulation import BOX, dump, simulate
-
-FEW = np.random.default_rng(0).uniform(-9, 9, (11, 5, 3))
-
-
-def check_read_as(paths, expected, headings=True):
-    """Up to the periodic box, and whole turns."""
-    found = list(read_frames(paths))
-    assert len(found) == len(expected)
-    for frame, (x, y, theta) in zip(found, expected.swapaxes(1, 2)):
-        order = slice(None) if frame.ids is None else np.argsort(frame.ids)
-        boxes_off = (frame.z[order] - x - 1j * y) / BOX
-        assert abs(boxes_off - boxes_off.round()).max() < 1e-5
-        if headings:
-            assert np.exp(1j * frame.theta[order]) == approx(np.exp(1j * theta), abs=1e-4)
-        else:
-            assert frame.theta is None
+from .reading import FEW, check_read_as, read
+from .simulation import as_text, dump, simulate
 
 
 def columns_in_any_order(style):
@@ -74,25 +60,110 @@ def test_numpy_and_gsd_files_are_read(tmp_path):
         check_read_as([tmp_path / name], FEW, headings=name != "b.npy")
 
 
-@given(
-    st.sampled_from([(",", "."), (", ", "."), (";", ","), ("\t", "."), (" ", ".")]),
-    st.sampled_from(["utf-8-sig", "utf-16", "cp1252"]),
-    st.booleans(),
-)
-def test_tables_are_read_as_people_save_them(tmp_path, dialect, encoding, degrees):
-    separator, decimal_mark = dialect
-    rows = [["Frame", "kind", "X", "Y", "Theta (°)" if degrees else "theta"]]
-    for number, frame in enumerate(FEW * [1, 1, 180 / np.pi if degrees else 1]):
-        rows += [[str(number), "A", *(f"{value:.6f}" for value in particle)] for particle in frame]
-    lines = ["Run 7", "", *(separator.join(row).replace(".", decimal_mark) for row in rows), ""]
-    (tmp_path / "frames.csv").write_bytes("\r\n".join(lines).encode(encoding))
-    check_read_as([tmp_path / "frames.csv"], FEW)
-
-
 @pytest.mark.parametrize("cell", ["nan", "1.2.3"])
 def test_a_bad_row_is_named(tmp_path, cell):
     lines = "".join(dump(FEW)).splitlines(keepends=True)
     lines[25] = f"3 1 0.5 {cell} 1 0\n"
     (tmp_path / "dump").write_text("".join(lines))
     with pytest.raises(InputError, match="dump, line 26"):
-        list(read_frames([tmp_path / "dump"]))
+        read(tmp_path / "dump")
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
+def test_compressed_files_are_read(tmp_path, compress):
+    (tmp_path / "dump").write_bytes(compress("".join(dump(FEW)).encode()))
+    check_read_as(tmp_path / "dump", FEW)
+
+
+def test_frames_may_span_the_blocks_that_are_read(tmp_path, monkeypatch):
+    monkeypatch.setattr("verification.files.text.BLOCK", 700)
+    monkeypatch.setattr("verification.comparison.readers.counted.BLOCK", 300)
+    frames = simulate()[:4, :60]
+    (tmp_path / "dump").write_bytes("".join(dump(frames)).replace("\n", "\r\n").encode("utf-16"))
+    check_read_as(tmp_path / "dump", frames)
+
+
+PLAIN_BOX = "ITEM: BOX BOUNDS pp pp pp\n-4.0 4.0\n-4.0 4.0\n-0.5 0.5\n"
+
+
+@pytest.mark.parametrize(
+    ("box", "edges"),
+    [
+        ("ITEM: BOX BOUNDS abc origin ff pp pp\n8 0 0 -4\n0 8 0 -4\n0 0 1 -0.5\n", "fp"),
+        ("ITEM: BOX BOUNDS xy xz yz pp sm pp\n-4 4 0\n-4 4 0\n-1 1 0\n", "ps"),
+        ("ITEM: BOX BOUNDS\n-4 4 xlo xhi\n-4 4 ylo yhi\n-1 1 zlo zhi # thin\n", "??"),
+    ],
+)
+def test_every_header_of_a_rectangular_box_is_read(tmp_path, box, edges):
+    (tmp_path / "dump").write_text("".join(dump(FEW, "id xs ys mux muy")).replace(PLAIN_BOX, box))
+    assert check_read_as(tmp_path / "dump", FEW).boxes == [(0, 8 + 8j, edges)]
+
+
+@pytest.mark.parametrize("box", ["abc origin\n8 1 0 -4\n0 8 0 -4\n0 0 1 0\n", "xy xz yz\n-4 4 1\n-4 4 0\n-1 1 0\n"])
+def test_a_tilted_box_is_refused(tmp_path, box):
+    (tmp_path / "dump").write_text("".join(dump(FEW)).replace(PLAIN_BOX, f"ITEM: BOX BOUNDS {box}"))
+    with pytest.raises(InputError, match="line 8: the box is tilted"):
+        read(tmp_path / "dump")
+
+
+def test_comments_and_trailing_words_in_a_dump_are_passed_over(tmp_path):
+    lines = "".join(dump(FEW)).replace("ATOMS\n5\n", "ATOMS\n5 atoms\n").splitlines()
+    lines[10] += " # a remark"
+    lines[11] += " stuck"
+    lines[12] = f"  # within a frame\n\n{lines[12]}"
+    (tmp_path / "dump").write_text("My run\n# of today\nITEM: UNITS\nlj\n" + "\n".join(lines) + "\n# the end\n")
+    check_read_as(tmp_path / "dump", FEW)
+
+
+@pytest.mark.parametrize("columns", ["id x y mux muy", "x y mux muy"])
+def test_the_files_of_several_processors_are_merged_by_step(tmp_path, columns):
+    frames = simulate()[:12, :200]
+    texts = [text.splitlines(keepends=True) for text in dump(frames, columns)]
+    for processor in (0, 1):
+        with open(tmp_path / f"dump.{processor}", "w") as file:
+            for lines in texts[: 12 - processor]:  # one was killed sooner
+                rows = [row for row in lines[9:] if (float(row.split()[-4]) > 0) == processor]
+                file.writelines([*lines[:3], f"{len(rows)}\n", *lines[4:9], *rows])
+    with pytest.warns(RuntimeWarning, match="cut off"):
+        found = read(list(tmp_path.glob("dump.*")))
+    assert "merged by step" in found.notes
+    for ours, theirs in zip(found.frames, frames[:11], strict=True):
+        assert np.sort(np.cos(ours[:, 2])) == approx(np.sort(np.cos(theirs[:, 2])), abs=1e-5)
+
+
+def test_a_run_whose_steps_start_again_is_not_merged(tmp_path):
+    for part in (0, 1):
+        (tmp_path / f"dump.{part}").write_text("".join(dump(FEW[5 * part : 5 * part + 5])))
+    assert "start again" in check_read_as(list(tmp_path.glob("dump.*")), FEW[:10]).notes
+
+
+def test_xyz_is_read(tmp_path):
+    frames = ["5\n\n" + "".join(f"C\t{x} {y} 0.0\n" for x, y, _ in frame) for frame in FEW]
+    (tmp_path / "plain").write_text("".join(frames).rstrip())
+    check_read_as(tmp_path / "plain", FEW, headings=False)
+    (tmp_path / "cut").write_text("".join(frames)[:-9])
+    with pytest.warns(RuntimeWarning, match="cut off"):
+        check_read_as(tmp_path / "cut", FEW[:-1], headings=False)
+    (tmp_path / "angle").write_text("".join("5\nt=1\n" + as_text(np.c_[np.ones(5), frame]) for frame in FEW))
+    check_read_as(tmp_path / "angle", FEW, columns="theta=z")
+
+
+def test_extended_xyz_has_a_box_and_headings(tmp_path):
+    keys = 'Lattice="8 0 0 0 6 0 0 0 1" Origin="-4 0 0" pbc="T F F" Properties=id:I:1:pos:R:3:orientation:R:4'
+    with open(tmp_path / "a.xyz", "w") as file:
+        for step, (x, y, theta) in enumerate(FEW.swapaxes(1, 2)):
+            columns = np.c_[range(5), x, y, 0 * x, 0 * x, 0 * x, np.sin(theta / 2), np.cos(theta / 2)]
+            file.write(f"5\n{keys} Time={step}\n{as_text(columns[::-1])}")
+    assert check_read_as(tmp_path / "a.xyz", FEW).boxes == [(3j, 8 + 6j, "pf")]
+
+
+def test_arrays_may_be_named_by_the_user(tmp_path):
+    np.savez(tmp_path / "a.npz", u=FEW[..., 0], v=FEW[..., 1], a=np.degrees(FEW[..., 2]), times=np.arange(11))
+    assert (
+        "not used: times"
+        in check_read_as(tmp_path / "a.npz", FEW, columns={"x": "u", "y": "v", "theta_deg": "a"}).notes
+    )
+    np.save(tmp_path / "b.npy", np.c_[np.repeat(range(11), 5), np.concatenate(FEW), np.ones(55)])
+    check_read_as(tmp_path / "b.npy", FEW, columns="frame,x,y,theta,-")
+    with pytest.raises(InputError, match="--columns"):
+        read(tmp_path / "b.npy")

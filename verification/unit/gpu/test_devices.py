@@ -10,6 +10,7 @@ import pytest
 
 import gpu
 import verification
+from gpu.sampler import steady_frames
 from reference import Channel, Hard, Harmonic, InputError, Problem
 
 CHANNEL = Problem(Channel(1), Hard())
@@ -98,13 +99,12 @@ def test_compare_runs_its_sampler_on_the_device_asked_for(monkeypatch):
     problem = Problem(Channel(3), Harmonic(10))
     frames = []
     gpu.sample(problem, time=30, particles=1024, device="cpu", on_frame=frames.append)
-    sample = gpu.sample
     devices = []
 
-    def spy(*arguments, **options):
-        devices.append(options.get("device"))
-        return sample(*arguments, **options)
+    def spy(model, device, ticks):
+        devices.append(device)
+        return steady_frames(model, device, ticks)
 
-    monkeypatch.setattr(gpu, "sample", spy)
+    monkeypatch.setattr("verification.comparison.prediction.sampled.steady_frames", spy)
     assert verification.compare(problem, frames, device="cpu").reference == "our sampler"
     assert devices == ["cpu"]

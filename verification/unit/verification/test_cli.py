@@ -91,7 +91,11 @@ class Reached(Exception):
             {"seed": 7, "threads": 3, "device": "cpu", "frames": 9, "scheduler": "unused", "worker_timeout": 8.0}
             | {"checkpoint": Path("run.npz"), "checkpoint_interval": 5.0},
         ),
-        (["compare", "a.dump"], "verification.comparison.compare.compare", {"warmup": 6, "device": "cpu"}),
+        (
+            ["compare", "a.dump"],
+            "verification.comparison.compare.compare",
+            {"warmup": 6, "device": "cpu", "columns": "x,y", "particles": 5},
+        ),
     ],
 )
 def test_every_option_reaches_the_library(run, case, monkeypatch, command, function, options):

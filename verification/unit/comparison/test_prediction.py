@@ -1,0 +1,38 @@
+"""The exact solution, integrated over the regions, against particles that are counted in them."""
+
+import numpy as np
+import pytest
+
+from reference import WCA, Annulus, Channel, Circle, Ellipse, Hard, Harmonic, Inflow, Problem
+from verification.comparison.prediction.exact import exact_shares
+from verification.comparison.prediction.sampled import sampled_shares
+from verification.comparison.regions import Regions
+
+CASES = {
+    "channel": (Channel(3), Hard(), 0),
+    "noisy annulus": (Annulus(1, 3), Hard(), 0.01),
+    "inflow annulus": (Annulus(1, 3), Inflow([1, 0]), 0),
+    "wca dish": (Circle(3, inside=True), WCA(0.1, 0.5), 0.1),
+    "harmonic disk": (Circle(2), Harmonic(50), 0.01),
+    "dish with a body": ([Circle(3, inside=True), Ellipse(1, 0.6, centre=(0.7, 0))], Hard(), 0.3),
+}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", CASES)
+def test_the_two_predictions_agree(name):
+    shape, wall, thermal = CASES[name]
+    problem = Problem(shape, wall, translational_diffusion=thermal)
+    regions = Regions(problem, 12 + 10j if problem.shape.has_far_field else None)
+    wanted = np.full(len(regions.rows), 8e-4)
+    exact, sampled = exact_shares(regions, wanted), sampled_shares(regions, wanted, "cpu")
+    is_measured = sampled.error > 0
+    scores = (sampled.value - exact.value)[is_measured] / np.hypot(sampled.error, exact.error)[is_measured]
+    assert abs(scores).max() < 4.5
+    assert 0.6 < scores.std() < 1.3
+    assert not exact.value[~is_measured].any()
+
+
+def test_the_exact_solution_is_not_used_where_a_body_feels_its_images():
+    regions = Regions(Problem(Circle(1), Hard(), translational_diffusion=4), 8 + 8j)  # its layer is 2 ℓ thick
+    assert exact_shares(regions, np.full(len(regions.rows), 1e-3)) is None

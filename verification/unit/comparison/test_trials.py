@@ -1,0 +1,162 @@
+"""Seeded trials: each slip is named rightly, and right runs seldom raise an alarm.
+
+With ABP_STEADY_FULL=1 there are many more, and `-s` prints the figures of docs/performance.md.
+"""
+
+import os
+import re
+from functools import cache
+
+import numpy as np
+import pytest
+from pytest import approx
+
+import gpu
+from reference import WCA, Channel, Circle, Ellipse, Hard, Harmonic, InputError, Problem, Rectangle
+from verification import compare
+from verification.comparison import judge
+from verification.comparison.regions import Regions
+
+from .simulation import BOX, CHANNEL, DISH, DISK, IN_A_CHANNEL, IN_A_DISH, ROUND_A_DISK, simulate
+
+FULL = os.environ.get("ABP_STEADY_FULL") == "1"
+pytestmark = pytest.mark.slow
+only_in_full = pytest.mark.skipif(not FULL, reason="needs ABP_STEADY_FULL=1")
+
+
+def slip(name, problem, set_up, pattern, truth, *marks):
+    return pytest.param(problem, set_up, pattern, truth, id=name, marks=marks)
+
+
+@pytest.mark.parametrize(
+    ("problem", "set_up", "pattern", "truth"),
+    [
+        slip("Dt", DISH, IN_A_DISH._replace(dt=0.2), r"Dt is off by a factor of ([\d.]+),", 2),
+        slip(
+            "distance",
+            DISH,
+            IN_A_DISH._replace(circles=((0, 0, -2.5),)),
+            r"inside the wall.*?distance, ([\d.]+) .* back",
+            0.5,
+        ),
+        slip(
+            "strength", DISH, IN_A_DISH._replace(strength=40), r"the wall's strength is off by a factor of ([\d.]+),", 2
+        ),
+        slip("step", DISH, IN_A_DISH._replace(step=0.0625), r"the step is too long.*? ([\d.]+) ±", 0.0625),
+        slip("Dr", DISK, ROUND_A_DISK._replace(dr=2), r"the data fit a persistence.*? factor of ([\d.]+),", 2),
+        slip(
+            "Dt, hard",
+            CHANNEL,
+            IN_A_CHANNEL._replace(dt=0.05),
+            r"Dt is off by a factor of ([\d.]+),",
+            0.5,
+            only_in_full,
+        ),
+        slip(
+            "both", DISH, IN_A_DISH._replace(dr=0.5, dt=0.05), r"both noises.*? factor of ([\d.]+),", 0.5, only_in_full
+        ),
+        slip(
+            "distance, hard",
+            DISK,
+            ROUND_A_DISK._replace(circles=((0, 0, 1.3),)),
+            r"the walls stand.*? ([\d.]+) ±.* fluid",
+            0.3,
+            only_in_full,
+        ),
+        slip(
+            "step, hard",
+            CHANNEL,
+            IN_A_CHANNEL._replace(wall="project", step=0.02),
+            r"the step is.*? ([\d.]+) ±.*put back",
+            0.02,
+            only_in_full,
+        ),
+    ],
+)
+def test_a_slip_is_named_first_and_with_its_size(problem, set_up, pattern, truth):
+    sizes = []
+    for seed in range(5 if FULL else 1):
+        verdict = compare(problem, simulate(set_up, 1000, frames=40, seed=seed), box=BOX)
+        assert not verdict.agree
+        first = verdict.cause.split(". Or,")[0]
+        assert (named := re.match(f"(?:particles )?{pattern}", first)), verdict.cause
+        sizes.append(float(named[1]))
+    print(f"\n{truth}: {sizes}")
+    assert sizes == approx([truth] * len(sizes), rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("written", "said"),
+    [
+        (lambda theta: theta + np.pi, "reversed"),
+        (np.degrees, "in degrees"),
+        (lambda theta: theta - np.pi / 2, "by 90°"),
+        (np.negative, "clockwise"),
+    ],
+)
+def test_headings_that_mean_something_else_are_named(written, said):
+    for seed in range(5 if FULL else 1):
+        frames = simulate(IN_A_DISH, 600, seed=1 + seed)
+        verdict = compare(DISH, frames[..., :2], written(frames[..., 2]))
+        assert not verdict.agree
+        assert "φ" in verdict.deviations[0]["quantity"]
+        assert said in verdict.cause
+
+
+def test_a_run_that_is_still_spreading_is_named():
+    assert (
+        "not yet steady"
+        in compare(DISK, simulate(ROUND_A_DISK._replace(start=4 + 4j), frames=40, apart=0.1), box=BOX).cause
+    )
+
+
+def noisy(shape, wall):
+    return Problem(shape, wall, translational_diffusion=0.1)
+
+
+LATTICE = [Circle(0.6, centre=(2 * i, 2 * j)) for i in range(3) for j in range(2)]
+RIGHT_RUNS = [
+    pytest.param(Problem(Ellipse(2.5, 1.5, inside=True), Hard()), None, False, id="hard elliptic dish"),
+    pytest.param(
+        noisy([Circle(1, centre=(-1.3, 0)), Circle(1, centre=(1.3, 0))], Harmonic(20)), (7, 4), False, id="two bodies"
+    ),
+    pytest.param(Problem(Channel(6), Hard()), None, True, id="channel, shuffled"),
+    pytest.param(noisy(Circle(2.5, inside=True), WCA(0.1, 0.5)), None, False, id="wca dish", marks=only_in_full),
+    pytest.param(
+        noisy([Rectangle(5, 4, inside=True), Circle(1)], Harmonic(20)),
+        None,
+        False,
+        id="post in a box",
+        marks=only_in_full,
+    ),
+    pytest.param(Problem(LATTICE, Hard()), (6, 4), False, id="six bodies", marks=only_in_full),
+    pytest.param(noisy(Circle(2, inside=True), Harmonic(20)), None, True, id="dish, shuffled", marks=only_in_full),
+]
+
+
+@pytest.mark.parametrize(("problem", "box", "shuffled"), RIGHT_RUNS)
+def test_false_alarms_are_rare(monkeypatch, problem, box, shuffled):
+    """Runs of 400 particles, with 81 frames that are 0.5/Dr apart. One alarm in 50 would be luck, and two a fault."""
+    predictions, predict = [], judge.predict
+
+    def predict_once(*arguments):  # its seed is fixed, so this saves only time
+        predictions[:] = predictions or [predict(*arguments)]
+        return predictions[0]
+
+    monkeypatch.setattr(judge, "predict", predict_once)
+    monkeypatch.setattr("verification.comparison.compare.Regions", cache(Regions))
+    monkeypatch.setattr(judge, "explain", lambda *_: None)
+    verdicts = []
+    for seed in range(10 if FULL else 1):
+        frames = []
+        gpu.sample(problem, seed=seed, box=box, time=40, particles=50 * 400, cells=4, on_frame=frames.append, frames=80)
+        rng = np.random.default_rng(seed)
+        for run in np.split(np.array([np.c_[frame.x, frame.y, frame.theta] for frame in frames]), 50, axis=1):
+            try:
+                verdicts.append(compare(problem, map(rng.permutation, run) if shuffled else run, box=box).agree)
+            except InputError as error:
+                if "too little data" not in str(error):
+                    raise
+    print(f"\n{verdicts.count(False)} alarms in {len(verdicts)} verdicts")
+    assert len(verdicts) > (0 if shuffled else 45)
+    assert verdicts.count(False) <= max(1, len(verdicts) // 101)
