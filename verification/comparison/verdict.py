@@ -76,10 +76,14 @@ class Comparison:
             for offset, label, shares in ((-0.1, self.reference, expected), (0.1, "data", data.shares)):
                 unit = np.maximum((expected if moment == 0 else shares).value[rows, 0], 1e-300)
                 shown = shares[rows, moment]
-                ax.errorbar(shown.value / unit, heights + offset, xerr=shown.error / unit, fmt="o", ms=4, label=label)
+                is_measured = (expected.value[rows, moment] != 0) | (data.shares.value[rows, moment] != 0)
+                mean = np.where(is_measured, shown.value / unit, np.nan)
+                ax.errorbar(mean, heights + offset, xerr=shown.error / unit, fmt="o", ms=4, label=label)
             is_leftmost = moment % 2 == 0
             ax.set_yticks(heights, [bands[row] if is_leftmost else "" for row in rows], fontsize=8)
             ax.set_xlabel("density / expected" if moment == 0 else MOMENTS[moment])
+            ax.set_ylim(-0.5, rows.size - 0.5)
+            ax.locator_params(axis="x", nbins=5)
         axes[0].legend(fontsize=8)
         figure.suptitle("The data agree" if self.agree else "The data disagree")
         write_picture(figure, Path(path))
