@@ -14,6 +14,7 @@ from .causes.explain import explain
 from .causes.readings import HALF_ANGLES, misreading
 from .chance import excess_of
 from .evidence import Evidence, wanted_error
+from .names import names_of_rows
 from .placement import Placement
 from .prediction.predict import predict
 from .prediction.sampled import sampled_shares
@@ -82,7 +83,7 @@ def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, no
         deviations=_deviations(evidence),
         cause=cause,
         notes=notes,
-        _picture=Picture(regions.names[: regions.whole], evidence.data, evidence.expected),
+        _picture=Picture(names_of_rows(regions)[: regions.whole], evidence.data, evidence.expected),
     )
 
 
@@ -146,6 +147,7 @@ def _deviations(evidence: Evidence) -> list[Deviation]:
     beyond_chance = [(row, moment) for row, moment in np.argwhere(excess.ratio > 1)]
     beyond_chance.sort(key=lambda at: (at[0] >= regions.whole, -excess.ratio[at]))
 
+    names = names_of_rows(regions)
     found = []
     if excess.leaks:
         share = data.inside / data.positions
@@ -166,5 +168,5 @@ def _deviations(evidence: Evidence) -> list[Deviation]:
             continue
         quantity = MOMENTS[moment] if moment else "share of particles"
         error = data.shares.error[row, moment] / their_share
-        found.append(Deviation(quantity=quantity, where=regions.names[row], data=theirs, error=error, expected=ours))
+        found.append(Deviation(quantity=quantity, where=names[row], data=theirs, error=error, expected=ours))
     return found

@@ -11,14 +11,14 @@ from gpu.setup.options import Options
 from reference import Estimate, Problem
 from reference.arrays import Complexes, Flags, Floats, Integers
 
+from .bands import bands_for, furthest_edge
+
 MOMENTS = ("density", "⟨cos φ⟩", "⟨sin φ⟩", "⟨cos 2φ⟩", "mean depth in the wall's force")
 DENSITY, COSINE, SINE, COSINE_2, DEPTH = range(len(MOMENTS))
 OF_HEADINGS = [COSINE, SINE, COSINE_2]
 
 SECTORS = 8
 MOST_WALLS = 4  # that are told apart; of more, the bodies are counted together
-BAND_EDGES = np.array([0.15, 0.4, 1.0, 2.0, 4.0, 8.0])  # in the layer's thickness, or less where the fluid is narrow
-SKIN = 0.05  # likewise
 GRID = 128  # points along a side, on which the fluid's width is measured
 
 
@@ -52,22 +52,11 @@ class Regions:
         self.reach = model.force.reach * length
         self.middle = complex(model.problem.origin + (model.region.width / 2 * length if problem.shape.is_flat else 0))
 
-        layer = max(1.0, np.sqrt(model.problem.thermal))
-        self._tables = model.tables_out_to(
-            model.force.reach + min(1.3 * BAND_EDGES[-1] * layer, model.region.width / 2)
-        )
-        distance = self._distances_on_a_grid() / length
-        free = max(distance.max() - model.force.reach, 0.1 * distance.max())
-        scale = min(layer, free / 2)
-        beyond_the_force = [
-            0.0 if self.has_force else SKIN * scale,
-            *(scale * BAND_EDGES[scale * BAND_EDGES < 0.8 * free]),
-        ]
-        self.edges = self.reach + length * np.array(beyond_the_force) if edges is None else edges
-        self.skin = SKIN * scale * length
-        self.deepest = length * (1.5 * model.region.depth + 0.02 * min(scale, model.extent.radii.min()))
-        self.deepest -= 0.5 * max(model.force.start, 0) * length if self.has_force else 0
-        self.solid = float(np.mean(distance < model.force.reach))  # the share of the box, or of the walls' own
+        self._tables = model.tables_out_to(furthest_edge(model))
+        distances = self._distances_on_a_grid()
+        self.edges, self.skin, self.deepest = bands_for(model, distances.max())
+        self.edges = self.edges if edges is None else edges
+        self.solid = float(np.mean(distances < self.reach))  # the share of a periodic box that the bodies take
 
         self.of_wall = self._pooled()
         self.walls = int(self.of_wall.max()) + 1
@@ -78,7 +67,6 @@ class Regions:
         self.at_wall = np.arange(self.walls) * self.bands  # those rows
         self.rows = self._rows()
         self.first_sector = self._clear_of_corners()
-        self.names = self._names()
 
     def options(self) -> Options:
         return Options(box=None if self.box is None else (self.box.real, self.box.imag), cells=4)
@@ -105,25 +93,6 @@ class Regions:
         corners = self.problem.shape.corners[:, None] / (2 * np.pi)
         apart = abs(((corners - starts) * SECTORS + 0.5) % 1 - 0.5)
         return float(starts[apart.min(axis=0, initial=1).argmax()])
-
-    def _names(self) -> list[str]:
-        distances = ["at", *(f"{near:.3g} to {far:.3g} from" for near, far in zip(self.edges, self.edges[1:]))]
-        bands = [f"{distance} {wall}" for wall in self.names_of_walls for distance in distances]
-        t = 2 * np.pi * (self.first_sector + np.linspace(0, 1, self.sectors + 1))
-        sectors = [f"{band}, t = {start:.2f} to {end:.2f}" for band in bands for start, end in zip(t, t[1:])]
-        rest = "in the rest of the box" if self.box else "further from the walls"
-        return [*bands, rest, *(sectors if self.sectors > 1 else [])]
-
-    @property
-    def names_of_walls(self) -> list[str]:
-        shape = self.problem.shape
-        if shape.walls == 1:
-            return ["the wall"]
-        if shape.is_separable:
-            return [f"the {side} wall" for side in (("left", "right") if shape.is_flat else ("inner", "outer"))]
-        if shape.walls > MOST_WALLS:
-            return ["the container", "the bodies"][-self.walls :]
-        return [f"shape {wall}" for wall in range(shape.walls)]
 
     def locate(self, z: Complexes) -> Located:
         """Far from every wall the distance is a lower bound, and the normal is 0."""

@@ -1,10 +1,15 @@
 """The likely cause of a disagreement, in words."""
 
+from reference.problem.walls import ForceWall
+
 from ..evidence import Evidence
 from ..regions import OF_HEADINGS
+from .factors import both_noises, noise_left_out, rotational_noise, speed, translational_noise, wall_of_another_strength
 from .fitting import Fit, Trial, fit
+from .long_steps import RULES, long_steps_at_a_hard_wall, long_steps_in_a_force
+from .moved import wall_elsewhere
 from .readings import Misreading
-from .slips import slips_for
+from .slip import Slip
 
 AS_GOOD = 8  # a misfit that is within so much of the least
 NEARLY_ALL = 0.05  # the share of the misfit that a slip may leave, and still be named
@@ -21,6 +26,22 @@ def explain(evidence: Evidence, misread: tuple[Misreading, Evidence] | None) -> 
     if evidence.excess.leaks:
         return f"particles inside the wall ({evidence.data.inside / evidence.data.positions:.2%} of them): {cause}"
     return cause
+
+
+def slips_for(evidence: Evidence) -> list[Slip]:
+    problem = evidence.regions.problem
+    is_noisy = problem.translational_diffusion > 0
+    has_force = evidence.regions.has_force
+    slips = [rotational_noise(evidence, alone=is_noisy or has_force), wall_elsewhere(evidence)]
+    if problem.wall.kind != "inflow":
+        slips.append(translational_noise(evidence) if is_noisy else noise_left_out(evidence))
+    if is_noisy:
+        slips.append(both_noises(evidence))
+    if isinstance(problem.wall, ForceWall):
+        slips += [speed(evidence), wall_of_another_strength(evidence), long_steps_in_a_force(evidence)]
+    if problem.wall.kind == "hard":
+        slips += [long_steps_at_a_hard_wall(evidence, name, rule) for name, rule in RULES.items()]
+    return slips
 
 
 def _best_slips(evidence: Evidence) -> str | None:

@@ -10,7 +10,7 @@ from reference.arrays import Floats
 from ..chance import error_of_difference
 from ..evidence import Evidence
 from ..regions import DEPTH
-from .slips import Slip
+from .slip import Slip
 
 MOST_TRIALS = 7
 HOPELESS = 0.6  # the share of the misfit that would be left even if the slip acted linearly

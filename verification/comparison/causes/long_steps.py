@@ -1,6 +1,8 @@
-"""The shares that plain Euler steps give, as people write them."""
+"""The slip of a step that is too long: what plain Euler steps give, as people write them."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -10,9 +12,12 @@ from gpu.setup.model import Model
 from reference import Estimate
 from reference.arrays import Complexes, Floats
 
-from ..prediction.sampled import FRAMES_AT_A_TIME, UNUSUAL_SEED, shares_of
+from ..evidence import Evidence, wanted_error
+from ..prediction.sampled import FRAMES_AT_A_TIME, UNUSUAL_SEED, sampled_shares, shares_of
 from ..regions import Regions
+from .slip import Slip
 
+STABLE = 1.9  # the largest step × stiffness
 PARTICLES = 2048
 MOST_STEPS = 12_000  # in NumPy; about three seconds
 
@@ -23,6 +28,38 @@ RULES: dict[str, Rule] = {
     "mirrored in the wall": lambda start, end, out: end + 2 * out,
     "kept where it was": lambda start, end, out: np.where(out != 0, start, end),
 }
+
+
+def _too_long(step: float, error: float, how: str) -> str:
+    return f"the step is too long: the data fit Euler steps of {step:.2g} ± {error:.1g}{how}"
+
+
+def long_steps_in_a_force(evidence: Evidence) -> Slip:
+    """p is the step, over the longest that is stable."""
+    model = evidence.regions.model
+    longest = model.problem.user_time(min(STABLE / model.force.stiffness, model.steps.scale / 2))
+
+    def trial(p: float) -> Evidence:
+        steps = {"scheme": "euler", "step": p * longest, "free_step": p * longest}
+        shares = sampled_shares(evidence.regions, wanted_error(evidence.data), evidence.device, steps, as_given=True)
+        return replace(evidence, expected=shares)
+
+    return Slip(trial, (0.0, 0.5), (0.02, 1.0), lambda p, error: _too_long(p * longest, error * longest, ""))
+
+
+def long_steps_at_a_hard_wall(evidence: Evidence, name: str, rule: Rule) -> Slip:
+    """p is the length of a step, swum and diffused, over the skin."""
+    regions = evidence.regions
+    v0, thermal = regions.problem.speed, regions.problem.translational_diffusion
+    shares = partial(shares_at_a_hard_wall, regions, wanted_error(evidence.data), evidence.device, rule=rule)
+
+    def step(p: float) -> float:
+        return float(((np.sqrt(2 * thermal + 4 * v0 * p * regions.skin) - np.sqrt(2 * thermal)) / (2 * v0)) ** 2)
+
+    def sentence(p: float, error: float) -> str:
+        return _too_long(step(p), step(p + error) - step(p), f", with a particle that enters a wall {name}")
+
+    return Slip(lambda p: replace(evidence, expected=shares(step(p))), (0.0, 2.0), (0.3, 10.0), sentence)
 
 
 def shares_at_a_hard_wall(regions: Regions, wanted: Floats, device: str, step: float, rule: Rule) -> Estimate:

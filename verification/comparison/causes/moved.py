@@ -1,4 +1,4 @@
-"""Shapes whose walls stand further into the fluid, or with a negative distance further back."""
+"""The slip of a wall that stands elsewhere: further into the fluid, or with a negative distance further back."""
 
 from dataclasses import replace
 from functools import singledispatch
@@ -11,7 +11,49 @@ from reference.problem.groups import Group
 from reference.problem.obstacles import Obstacle
 from reference.problem.shapes import Shape
 
+from ..evidence import Evidence
+from ..names import names_of_walls
+from ..regions import DENSITY, DEPTH
+from .slip import Slip, with_changes
+
 POINTS = 128  # on a parallel curve
+
+
+def wall_elsewhere(evidence: Evidence) -> Slip:
+    """p is the distance. Walls that seem to be in their place stay there."""
+    regions = evidence.regions
+    shape = regions.problem.shape
+    offsets = _offsets(evidence)
+    is_moved = (abs(offsets) >= abs(offsets).max() / 2) | shape.is_flat
+    guess = float(offsets[is_moved].mean())
+    which = "the walls stand" if is_moved.all() else f"{', '.join(np.array(names_of_walls(regions))[is_moved])} stands"
+
+    def sentence(p: float, error: float) -> str:
+        way = "further into the fluid" if p > 0 else "further back"
+        return (
+            f"{which} at another distance, {abs(p):.3g} ± {error:.1g} {way} than the case's, "
+            "as when a particle's radius or a wall's cutoff is left out"
+        )
+
+    def trial(p: float) -> Evidence:
+        return with_changes(evidence, shape=moved(shape, (p * is_moved)[regions.of_wall]))
+
+    return Slip(trial, (guess, guess + regions.skin / 5), (-np.inf, np.inf), sentence)
+
+
+def _offsets(evidence: Evidence) -> Floats:
+    """Of each wall: how far the particles that are nearest to it are from where as many should be."""
+    regions = evidence.regions
+    at = regions.locate(evidence.placement.of(evidence.run.sample.z, regions))
+    offsets = np.zeros(regions.walls)
+    for wall, row in enumerate(regions.at_wall):
+        share, depth = evidence.expected.value[row, [DENSITY, DEPTH]]
+        nearest = np.sort(at.distance[regions.of_wall[at.wall] == wall])[: 1 + int(share * at.distance.size / 2)]
+        if nearest.size and share > 0:
+            offsets[wall] = (
+                nearest[-1] - (regions.reach - depth / share) if regions.has_force else nearest[nearest.size // 20]
+            )
+    return offsets
 
 
 @singledispatch

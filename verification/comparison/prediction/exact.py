@@ -1,28 +1,21 @@
-"""The exact solution's shares: integrals along the normals of each wall, out to where another wall is the nearer."""
+"""The exact solution's shares, where it applies."""
 
 import warnings
-from typing import NamedTuple
 
 import numpy as np
 
 from reference import AccuracyWarning, Estimate, InputError, Problem, Result, solve
-from reference.arrays import Complexes, Floats, even_angles, gauss
+from reference.arrays import Complexes, Flags, Floats, Integers, even_angles
 from reference.problem.shapes import Boundary
 
-from ..regions import COSINE, COSINE_2, DENSITY, DEPTH, MOMENTS, MOST_WALLS, SINE, SKIN, Regions
+from ..bands import SKIN
+from ..regions import COSINE, COSINE_2, DENSITY, DEPTH, MOMENTS, MOST_WALLS, SINE, Regions
+from .normals import Nodes, Rule, nodes_beside
 
 SHARPEST = 2e-3  # the relative error that is always good enough, since our sampler would do no better
 IMAGES = 1e-3  # the most by which the density at a periodic box's edge may differ from ρ∞
-PANELS_IN_A_FORCE = 16
 CLOSEST = 5e-4  # in ℓ, to a wall that binds particles: there the solver's density is still good to 0.1%
 HEADINGS = 32
-
-
-class Rule(NamedTuple):
-    """Gauss's nodes in each sector, and in each panel of distance."""
-
-    along: int
-    across: int
 
 
 RULES = (Rule(3, 3), Rule(5, 4), Rule(10, 5), Rule(20, 6))
@@ -72,78 +65,24 @@ def _feels_its_images(regions: Regions, exact: Result) -> bool:
 
 
 def _shares(regions: Regions, exact: Result, rule: Rule) -> Estimate:
-    beside = np.array([_beside_wall(regions, exact, wall, rule) for wall in range(regions.walls)])
+    nodes = [nodes_beside(regions, wall, rule) for wall in range(regions.walls)]
+    covered = sum(each.area_beyond_the_outline for each in nodes)
+    beside = np.array([_beside_wall(regions, exact, wall, each) for wall, each in enumerate(nodes)])
     sums = np.zeros((2, regions.bins, len(MOMENTS)))  # values and errors
     sums[:, :-1] = beside[:, :, :-1].swapaxes(0, 1).reshape(2, -1, len(MOMENTS))
     sums[:, -1, DENSITY] = beside[:, :, -1, :, DENSITY].sum(axis=(0, 2))
     if regions.box:  # the rest is at ρ∞ but for a part in a thousand, and its area is known better than from the rule
-        rest = _area_of_the_rest(regions, rule) * exact.quantities()["far_density"].value
+        missed = regions.model.region.area * regions.problem.persistence_length**2 - covered
+        rest = missed * exact.quantities()["far_density"].value
         sums[:, -1, DENSITY] += rest, IMAGES * abs(rest)
     value, error = regions.rows @ sums / sums[0, :, DENSITY].sum()
     return Estimate(value, error)
 
 
-def _area_of_the_rest(regions: Regions, rule: Rule) -> float:
-    """What the rule misses of the periodic box."""
-    area = regions.model.region.area * regions.problem.persistence_length**2
-    for wall in range(regions.walls):
-        _, at, ds = _along_wall(regions, wall, rule)
-        cut = _cut(regions, at, wall)
-        area -= float(ds @ (cut + at.curvature * cut**2 / 2))
-    return float(area)
-
-
-def _along_wall(regions: Regions, wall: int, rule: Rule) -> tuple[Floats, Boundary, Floats]:
-    """Nodes t, the wall there, and their lengths."""
-    is_flat = regions.sectors == 1
-    t, dt = gauss([0, 1], 1) if is_flat else gauss(np.linspace(0, 2 * np.pi, regions.sectors + 1), rule.along)
-    at = regions.problem.shape.boundary(t, wall)
-    return t, at, at.speed * dt
-
-
-def _cut(regions: Regions, at: Boundary, wall: int) -> Floats:
-    """How far along each normal its own foot is the nearest, by bisection."""
-    size = regions.model.problem.user_length(regions.model.extent.radius)
-    near = np.zeros(at.point.size)
-    far = np.full(at.point.size, abs(regions.box) if regions.box else 2 * size)
-    for _ in range(30):
-        d = (near + far) / 2
-        found = regions.locate(at.point + d * at.normal)
-        is_own = (abs(found.normal - at.normal) < 0.02) & (found.wall == wall) & (found.distance > d - 1e-5 * size)
-        near, far = np.where(is_own, d, near), np.where(is_own, far, d)
-    return near
-
-
-def _panels(regions: Regions, furthest: float) -> Floats:
-    """Their edges in d, with those of the bands. They shrink toward the wall as its layer does."""
-    model = regions.model
-    length = regions.problem.persistence_length
-    within = []
-    if regions.has_force:
-        within = list(np.linspace(model.force.start * length, regions.reach, PANELS_IN_A_FORCE + 1))
-    thinnest = min(regions.skin, (model.problem.thermal or 1e-3) * length) / 2
-    graded = regions.reach + thinnest * 4.0 ** np.arange(np.log(regions.skin / thinnest) / np.log(4) + 0.01)
-    beyond = regions.edges[-1] * 2.0 ** np.arange(1, np.log2(max(furthest / regions.edges[-1], 1)) + 1)
-    return np.unique([*within, regions.reach, *graded, *regions.edges, *beyond, max(furthest, regions.edges[-1])])
-
-
-def _beside_wall(regions: Regions, exact: Result, wall: int, rule: Rule) -> Floats:
+def _beside_wall(regions: Regions, exact: Result, wall: int, nodes: Nodes) -> Floats:
     """[value or error, band, sector, moment]. The last band is the rest."""
     problem = exact.problem
-    t, at, ds = _along_wall(regions, wall, rule)
-    cut = _cut(regions, at, wall)
-    edges = _panels(regions, cut.max())
-    ends = np.minimum(edges[:, None], cut)
-
-    # In the square root of the distance beyond the wall's reach, since the density may diverge as 1/√d.
-    share, weight = gauss([0, 1], rule.across)
-    root = np.sign(ends - regions.reach) * np.sqrt(abs(ends - regions.reach))
-    span = np.diff(root, axis=0)[:, None]
-    nodes = root[:-1, None] + share[:, None] * span  # [panel, node, t]
-    d = regions.reach + nodes * abs(nodes)
-    area = 2 * abs(nodes) * weight[:, None] * span * (1 + at.curvature * d) * ds
-
-    band = np.searchsorted(regions.edges, (edges[1:] + edges[:-1]) / 2)
+    t, at, ds, d, area, band, _ = nodes
     closest = CLOSEST * problem.persistence_length if _binds(problem) else -np.inf
     fields = _moments_at(regions, exact, at, np.maximum(d, closest), band, wanted=area != 0)
     if _binds(problem):
@@ -171,9 +110,7 @@ def _continue_to_the_wall(fields: Floats, d: Floats, closest: float, scale: floa
     error[is_closer] = error[is_closer] * growth + value[is_closer] * np.sqrt(closest / scale)
 
 
-def _moments_at(
-    regions: Regions, exact: Result, at: Boundary, d: Floats, band: np.ndarray, wanted: np.ndarray
-) -> Floats:
+def _moments_at(regions: Regions, exact: Result, at: Boundary, d: Floats, band: Integers, wanted: Flags) -> Floats:
     """As `Regions.count` has them: [value or error, panel, node, t, moment]."""
     problem = exact.problem
     is_uniform = problem.shape.is_separable and (problem.wall.kind != "inflow" or regions.model.emission.uniform)

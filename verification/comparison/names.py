@@ -1,0 +1,25 @@
+"""The regions, in words."""
+
+import numpy as np
+
+from .regions import MOST_WALLS, Regions
+
+
+def names_of_rows(regions: Regions) -> list[str]:
+    distances = ["at", *(f"{near:.3g} to {far:.3g} from" for near, far in zip(regions.edges, regions.edges[1:]))]
+    bands = [f"{distance} {wall}" for wall in names_of_walls(regions) for distance in distances]
+    t = 2 * np.pi * (regions.first_sector + np.linspace(0, 1, regions.sectors + 1))
+    sectors = [f"{band}, t = {start:.2f} to {end:.2f}" for band in bands for start, end in zip(t, t[1:])]
+    rest = "in the rest of the box" if regions.box else "further from the walls"
+    return [*bands, rest, *(sectors if regions.sectors > 1 else [])]
+
+
+def names_of_walls(regions: Regions) -> list[str]:
+    shape = regions.problem.shape
+    if shape.walls == 1:
+        return ["the wall"]
+    if shape.is_separable:
+        return [f"the {side} wall" for side in (("left", "right") if shape.is_flat else ("inner", "outer"))]
+    if shape.walls > MOST_WALLS:
+        return ["the container", "the bodies"][-regions.walls :]
+    return [f"shape {wall}" for wall in range(shape.walls)]
