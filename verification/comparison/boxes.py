@@ -77,6 +77,18 @@ def refuse_walls_at_the_edges(regions: Regions, z: Complexes) -> None:
             )
 
 
+def refuse_the_ends_of_a_channel(regions: Regions, z: Complexes, particles: int) -> None:
+    """Likewise. The frames are correlated, so they are worth only a few times the `particles` in one."""
+    if not regions.problem.shape.is_flat:
+        return
+    low, high = np.quantile(z.imag, [0.002, 0.998])
+    counts = np.histogram(z.imag, bins=40, range=(low, high))[0] * min(1, 3 * particles / z.size)
+    usual = np.median(counts[10:-10])
+    if high > low and min(counts[:6].max(), counts[-6:].max()) > 1.3 * usual + CERTAIN * np.sqrt(usual + 1):
+        sides = complex(*(float(f"{np.ptp(np.quantile(each, [0.02, 0.98])):.2g}") for each in (z.real, z.imag)))
+        raise InputError(f"the particles meet walls along both axes, but a channel has no ends. {_advice(sides)}")
+
+
 def _has_a_wall(places: Floats) -> bool:
     """Whether some strip away from the bodies holds far more particles than the usual one, or none. They span 0…1."""
     counts = np.histogram(places, bins=40, range=(0.1, 0.9))[0]

@@ -13,6 +13,7 @@ from .series import Measured
 
 FALSE_ALARMS = 0.002  # nominal, for all tests together; the margin to 1% is for the skew of small counts
 LEAST_SHARE = 7  # in its own errors; a region with fewer particles has no normal error at all
+FEW = 3  # positions; no count is known better, even if one region has all the particles
 MOST_LEAK = 1e-4  # the share of positions that may be inside a wall
 # The depth in a stiff force is far more sensitive to the step than anything that people measure. So much of it is free.
 SLACK_IN_DEPTH = 0.1
@@ -42,13 +43,15 @@ def excess_of(regions: Regions, data: Measured, expected: Estimate) -> Excess:
     allowed = np.where(tested, threshold * error, np.inf)
     allowed[:, DEPTH] += SLACK_IN_DEPTH * abs(expected.value[:, DEPTH])
     leaks = data.inside >= max(10, MOST_LEAK * data.positions)
-    return Excess(allowed, abs(data.shares.value - expected.value) / allowed, leaks)
+    return Excess(allowed, abs(data.shares.value - expected.value) / (allowed + 1e-300), leaks)
 
 
 def error_of_difference(data: Measured, expected: Estimate) -> Floats:
     """It is at least that of independent draws, since a count that is low by chance also has a low error."""
     share = abs(expected.value[:, DENSITY])
     least_variance = np.repeat(0.1 * share[:, None], expected.value.shape[1], axis=1)
-    least_variance[:, DENSITY] = share * abs(1 - share)
+    lag = 1 - abs(expected.value[:, COSINE]) / (share + 1e-300)  # far beyond a dish's size, all point at its wall
+    least_variance[:, COSINE] = share * np.minimum(0.1, 2 * lag**2 + 1e-8)
+    least_variance[:, DENSITY] = share * abs(1 - share) + FEW**2 / data.positions
     least_variance[:, DEPTH] = expected.value[:, DEPTH] ** 2 / (share + 1e-300) * abs(1 - share)
     return np.hypot(np.maximum(data.shares.error, np.sqrt(least_variance / data.positions)), expected.error)

@@ -3,12 +3,14 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from reference import Estimate
 from reference.arrays import Floats
 
 from .chance import Excess, excess_of
 from .placement import Placement
-from .regions import DENSITY, Regions
+from .regions import DENSITY, MOMENTS, Regions
 from .run.survey import Run
 from .series import Measured, Reading, Report, Series, as_written
 
@@ -35,6 +37,14 @@ class Evidence:
         """After a change of its regions or its reading."""
         series = Series(self.run, self.regions, self.placement, self.warmup, lambda *_: None, self.reading)
         return replace(self, data=series.measure(series.block_at(self.warmup), series.blocks))
+
+    def shares_of_the_sample(self) -> Floats:
+        """[row, moment], with no errors."""
+        regions, placement, sample = self.regions, self.placement, self.run.sample
+        sums = np.zeros((len(MOMENTS), 1, regions.bins))
+        counted = regions.count(placement.of(sample.z, regions), placement.heading(self.reading(sample.theta)))
+        regions.add(sums, np.zeros(sample.z.size, int), counted)
+        return np.asarray(regions.measure(sums).value)
 
 
 def wanted_error(data: Measured) -> Floats:

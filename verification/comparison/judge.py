@@ -9,16 +9,18 @@ import numpy as np
 from reference import InputError
 
 from ..files.case_keys import Table
-from .boxes import refuse_walls_at_the_edges
+from .alignment import aligned
+from .boxes import refuse_the_ends_of_a_channel, refuse_walls_at_the_edges
 from .causes.explain import explain
 from .causes.readings import HALF_ANGLES, misreading
 from .chance import excess_of
 from .evidence import Evidence, wanted_error
 from .names import names_of_rows
-from .placement import Placement
+from .placement import Placement, describe
 from .prediction.predict import predict
 from .prediction.sampled import sampled_shares
-from .regions import DENSITY, MOMENTS, OF_HEADINGS, Regions
+from .readers.columns import is_an_angle
+from .regions import COSINE, DENSITY, MOMENTS, OF_HEADINGS, Regions
 from .run.survey import Run
 from .series import Report, Series
 from .verdict import Comparison, Deviation, Picture
@@ -53,13 +55,23 @@ def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, no
     evidence = Evidence(run, placement, regions, start.share, data, expected, setting.device, setting.report)
 
     # Before data are said to disagree, see whether it is we who took them wrongly.
+    refuse_the_ends_of_a_channel(regions, placement.of(run.sample.z, regions), run.sizes.max())
+    if placement.is_fitted or not evidence.excess.is_chance:
+        setting.report("placing the walls", None)
+        evidence = aligned(evidence)
     misread = misreading(evidence)
     source = run.use.source
-    if misread and misread[0] is HALF_ANGLES and source and source.is_guess and misread[1].excess.is_chance:
+    is_guessed_pair = source and source.is_guess and source.kind == "vector"
+    if misread and misread[0] is HALF_ANGLES and is_guessed_pair and misread[1].excess.is_chance:
         evidence, misread = misread[1], None
-        notes = [*notes, f"{', '.join(run.use.headings)} fit only as a quaternion's real and z parts, and are taken so"]
+        notes = [
+            *notes,
+            f"but {', '.join(run.use.headings)} fit only as a quaternion's real and z parts, and are taken so",
+        ]
     if not evidence.excess.is_chance:
         _refuse_a_misread_set_up(evidence)
+        if not (misread and misread[1].excess.is_chance):
+            _refuse_doubtful_headings(evidence)
         if (stepped := _with_the_cases_steps(evidence, setting.sampler)) and stepped.excess.is_chance:
             notes = [*notes, f"the data differ from {method} with short steps, but only as the case's own steps do"]
             evidence, method = stepped, "our sampler"
@@ -82,7 +94,7 @@ def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, no
         detectable={name: size for name, size in detectable.items() if math.isfinite(size)},
         deviations=_deviations(evidence),
         cause=cause,
-        notes=notes,
+        notes=[describe(regions, evidence.placement), *notes],
         _picture=Picture(names_of_rows(regions)[: regions.whole], evidence.data, evidence.expected),
     )
 
@@ -108,6 +120,28 @@ def _refuse_a_misread_set_up(evidence: Evidence) -> None:
         raise InputError(
             f"the frames have from {run.sizes.min()} to {run.sizes.max()} particles, though closed walls keep their "
             "number, and they do not fit the case. Are they only a part of the run? Give the files of all its processors"
+        )
+
+
+def _refuse_doubtful_headings(evidence: Evidence) -> None:
+    """If another column may hold them, or if what we took for them may be z."""
+    use = evidence.run.use
+    ratio = evidence.excess.ratio
+    if use.source is None or ratio[:, OF_HEADINGS].max() <= 1:
+        return
+    positions_agree = ratio[:, DENSITY].max() <= 1
+    if positions_agree and (others := list(filter(is_an_angle, use.unused))):
+        raise InputError(
+            f"the positions agree, but {', '.join(use.headings)} do not fit as headings, and {others[0]} may be the "
+            f"heading instead: say which, as in --columns theta={others[0]}"
+        )
+    theirs, ours = (
+        each.value[evidence.regions.at_wall, COSINE].sum() for each in (evidence.data.shares, evidence.expected)
+    )
+    if use.source.is_guess and use.source.kind == "radians" and not positions_agree and abs(theirs) < abs(ours) / 8:
+        raise InputError(
+            "the third column is no heading, and the positions do not fit either. If it is z, the data are in three "
+            "dimensions, and the theory is for two. Otherwise name the columns with --columns"
         )
 
 

@@ -13,6 +13,7 @@ from .regions import GRID, Regions
 
 STRAYS = 2e-3  # the share of the particles that may be anywhere, without a say
 MOST_POINTS = 2**15
+CLOSE, CLEAR = 0.5, 2  # by how many blurs a placement must win: over any other, and over one that fits
 QUARTER_TURN = -1j  # which takes y to x
 
 
@@ -20,7 +21,7 @@ class Placement(NamedTuple):
     middle: complex  # where the middle of the case's walls lies, in the data's coordinates
     turn: complex = 1  # from the data's axes to the case's
     period: complex = 0j  # of a box across whose edges a container may lie; 0 along an axis that has none
-    note: str = ""
+    is_fitted: bool = False  # or else it is one of the usual ones
 
     def of(self, z: Complexes, regions: Regions) -> Complexes:
         """In the case's coordinates."""
@@ -40,10 +41,13 @@ def place(regions: Regions, z: Complexes, box: Box | None) -> Placement:
     turns = _turns(regions, z, box)
     refuse_a_closed_box(regions, box, turns[0])
     candidates = [each for turn in turns for each in _usual_placements(regions, box, turn)]
-    best = _first_of_the_best(regions, z, candidates)
-    if not _is_snug(regions, _clearance(regions, z, best)):
-        best = _first_of_the_best(regions, z, [best, *(_fitted(regions, z, box, turn) for turn in turns)])
-    return best._replace(note=_describe(regions, best))
+    best = _first_of_the_best(regions, z, candidates, CLOSE)
+    if _is_snug(regions, _clearance(regions, z, best)):
+        # A container that is too large for the data is snug on one side only.
+        centred = best if regions.box else best._replace(middle=middle_of(z))
+        if _first_of_the_best(regions, z, [best, centred], CLEAR) is best:
+            return best
+    return _first_of_the_best(regions, z, [best, *(_fitted(regions, z, box, turn) for turn in turns)], CLOSE)
 
 
 def _turns(regions: Regions, z: Complexes, box: Box | None) -> list[complex]:
@@ -101,19 +105,20 @@ def _is_snug(regions: Regions, clearance: Clearance) -> bool:
     return lowest <= clearance.distance <= regions.edges[0]
 
 
-def _first_of_the_best(regions: Regions, z: Complexes, candidates: list[Placement]) -> Placement:
+def _first_of_the_best(regions: Regions, z: Complexes, candidates: list[Placement], blurs: float) -> Placement:
     found = [_clearance(regions, z, each) for each in candidates]
     distance, blur = max(found)
-    return next(each for each, at in zip(candidates, found) if at.distance >= distance - blur / 2 - 0.01 * regions.skin)
+    good_enough = distance - blurs * (blur + 0.02 * regions.skin)
+    return next(each for each, at in zip(candidates, found) if at.distance >= good_enough)
 
 
 def _fitted(regions: Regions, z: Complexes, box: Box | None, turn: complex) -> Placement:
     start = Placement(
-        _emptiest_place(regions, z) if regions.box else middle_of(z), turn, period_round(regions, box, turn)
+        _emptiest_place(regions, z, box) if regions.box else middle_of(z), turn, period_round(regions, box, turn)
     )
 
     def at(x_and_y: Floats) -> Placement:
-        return start._replace(middle=complex(*x_and_y))
+        return start._replace(middle=complex(*x_and_y), is_fitted=True)
 
     step = abs(regions.box) / GRID if regions.box else regions.skin
     simplex = [start.middle.real, start.middle.imag] + step * np.array([[0, 0], [1, 0], [0, 1]])
@@ -125,7 +130,7 @@ def _fitted(regions: Regions, z: Complexes, box: Box | None, turn: complex) -> P
     return at(np.array([_roundest(each, within) for each in best]))
 
 
-def _emptiest_place(regions: Regions, z: Complexes) -> complex:
+def _emptiest_place(regions: Regions, z: Complexes, of_data: Box | None) -> complex:
     """Where the bodies cover the fewest particles and have the most at their walls, of all places on a grid."""
     box = regions.box or 0j
     cells = (z.real / box.real % 1, z.imag / box.imag % 1)
@@ -136,7 +141,7 @@ def _emptiest_place(regions: Regions, z: Complexes) -> complex:
     covered = np.fft.irfft2(np.fft.rfft2(counts) * np.fft.rfft2(depth).conj())
     column, row = np.unravel_index(covered.argmin(), covered.shape)
     found = complex((column + 0.5) / GRID * box.real, (row + 0.5) / GRID * box.imag)
-    to_the_data = middle_of(z) - found
+    to_the_data = (of_data.centre if of_data else middle_of(z)) - found
     return found + complex(box.real * round(to_the_data.real / box.real), box.imag * round(to_the_data.imag / box.imag))
 
 
@@ -148,7 +153,11 @@ def _roundest(value: float, within: float) -> float:
     )
 
 
-def _describe(regions: Regions, placement: Placement) -> str:
+def describe(regions: Regions, placement: Placement) -> str:
+    return _where(regions, placement) + (", by a fit" if placement.is_fitted else "")
+
+
+def _where(regions: Regions, placement: Placement) -> str:
     middle = placement.middle
     if regions.problem.shape.is_flat:
         axis, across = ("x", middle.real) if placement.turn == 1 else ("y", middle.imag)

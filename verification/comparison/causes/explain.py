@@ -3,6 +3,7 @@
 from reference.problem.walls import ForceWall
 
 from ..evidence import Evidence
+from ..readers.headings import Source
 from ..regions import OF_HEADINGS
 from .factors import both_noises, noise_left_out, rotational_noise, speed, translational_noise, wall_of_another_strength
 from .fitting import Fit, Trial, fit
@@ -65,5 +66,9 @@ def _what_is_known(evidence: Evidence) -> str | None:
     ratio = evidence.excess.ratio.copy()
     ratio[:, OF_HEADINGS] = 0
     if ratio.max() <= 1:
-        return f"the positions agree, and only the headings do not. Are they in {', '.join(evidence.run.use.headings)}?"
+        use = evidence.run.use
+        doubt = (
+            " If that column is z, give --columns x,y,-" if use.source == Source("radians", (2,), is_guess=True) else ""
+        )
+        return f"the positions agree, and only the headings do not. Are they in {', '.join(use.headings)}?{doubt}"
     return None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..evidence import Evidence
-from ..regions import DENSITY, MOMENTS, OF_HEADINGS
+from ..regions import DENSITY, OF_HEADINGS
 from ..series import Reading, as_written
 
 CLEARLY_BETTER = 0.25  # of the misfit of the headings as written
@@ -46,10 +46,8 @@ def misreading(evidence: Evidence) -> tuple[Misreading, Evidence] | None:
 
 def _misfit(evidence: Evidence, reading: Reading) -> float:
     """In the mean headings of the whole bands, and so whether or not the densities agree."""
-    regions, placement, sample = evidence.regions, evidence.placement, evidence.run.sample
-    sums = np.zeros((len(MOMENTS), 1, regions.bins))
-    counted = regions.count(placement.of(sample.z, regions), placement.heading(reading(sample.theta)))
-    regions.add(sums, np.zeros(sample.z.size, int), counted)
-    theirs, ours = (shares.value[: regions.whole] for shares in (regions.measure(sums), evidence.expected))
+    whole = evidence.regions.whole
+    theirs = replace(evidence, reading=reading).shares_of_the_sample()[:whole]
+    ours = evidence.expected.value[:whole]
     their_means, our_means = (each[:, OF_HEADINGS] / (each[:, [DENSITY]] + 1e-300) for each in (theirs, ours))
     return float(np.minimum(theirs, ours)[:, DENSITY] @ ((their_means - our_means) ** 2).sum(axis=1))

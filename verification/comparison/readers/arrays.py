@@ -41,7 +41,12 @@ def rows_of(frame: int, array: ArrayLike, beside: dict[str, ArrayLike], naming: 
     usual = ["x", "y", "z" if has_headings else "theta"]
     names = (naming.in_order or usual) + ["-"] * array.shape[1]
     columns: list[Column] = [*array.T, *map(np.asarray, beside.values())]
-    return Rows([*names[: array.shape[1]], *beside], columns, np.full(len(array), float(frame)))
+    return Rows(
+        [*names[: array.shape[1]], *beside],
+        columns,
+        np.full(len(array), float(frame)),
+        is_named=bool(naming.in_order or has_headings),
+    )
 
 
 def read_npy(path: Path, file: Bytes, naming: Naming) -> Iterator[Rows]:

@@ -1,5 +1,6 @@
 """What each column holds: by the names that columns usually go by, or as the user says."""
 
+import difflib
 import re
 from collections.abc import Mapping, Sequence
 
@@ -12,7 +13,21 @@ Given = str | Sequence[str] | Mapping[str, str] | None
 Roles = dict[str, int]  # the column that plays each
 
 SKIP = ("-", "_", "")
-ANGLES = ("theta", "heading", "angle", "orientation", "phi", "headings", "thetas", "angles", "orientations", "ang")
+ANGLES = (
+    "theta",
+    "heading",
+    "angle",
+    "orientation",
+    "phi",
+    "headings",
+    "thetas",
+    "angles",
+    "orientations",
+    "ang",
+    "psi",
+    "orientationangle",
+    "headingangle",
+)
 
 
 def _coordinate(axis: str) -> list[str]:
@@ -59,6 +74,19 @@ class Naming:
         self.by_role = {_role_called(role): name.strip() for role, name in pairs}
         if self.in_order and not has_positions(_by_name(self.in_order)):
             raise InputError(f"columns must name x and y, {EXAMPLE}")
+        self._refuse_slips()
+
+    def _refuse_slips(self) -> None:
+        """They would lose the headings without a word."""
+        named = _by_name(self.in_order)
+        for at, word in enumerate(self.in_order):
+            meant = difflib.get_close_matches(word.lower(), ["theta", "theta_deg", "angle", "heading"], 1, 0.8)
+            if meant and at not in named.values() and not OF_HEADINGS & named.keys():
+                raise InputError(f"columns: {word!r} is no role; did you mean {meant[0]!r}? Use - to skip a column")
+        roles = named.keys() | {role for role, name in self.by_role.items() if name not in SKIP}
+        for pair in ({"ux", "uy"}, {"mux", "muy"}, {"quatw", "quatk"}):
+            if len(pair & roles) == 1:
+                raise InputError(f"columns: a heading needs both of {' and '.join(sorted(pair))}")
 
     @property
     def settles_headings(self) -> bool:
@@ -96,6 +124,10 @@ class Naming:
         replaced = self.by_role.keys() | (OF_HEADINGS if self.settles_headings else set())
         usual = _by_name(names).items()
         return {role: at for role, at in usual if role not in replaced and at not in given.values()} | given
+
+
+def is_an_angle(name: str) -> bool:
+    return bool({"theta", "theta°"} & _by_name([name]).keys())
 
 
 def has_positions(roles: Roles) -> bool:

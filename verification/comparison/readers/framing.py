@@ -85,6 +85,8 @@ def _clock_for(path: Path, roles: Roles, head: Chunk, framing: Framing) -> tuple
     period = _period(correlation, x.size)
     block = _size_of_blocks(head.lines)
     may_be_tracks = period is None and correlation[1:2].sum() > ONE_TRACK
+    if block and may_be_tracks and abs(correlation[int(block) : int(block) + 1].sum()) < ONE_TRACK / 2:
+        return "each block of rows is taken as one particle's frames", _within_gaps(head.lines[0])
     if block and not may_be_tracks and block < 1.5 * (period or block):
         return "blank or comment lines are taken to separate the frames", _by_gaps(head.lines[0])
     if period:
@@ -94,8 +96,9 @@ def _clock_for(path: Path, roles: Roles, head: Chunk, framing: Framing) -> tuple
     if not framing.is_only_file:
         return "each file is taken as a frame", _by_count(2**62)
     raise InputError(
-        f"{path} has no column for the frame, and no blank lines, ids or recurring rows show where its frames end. "
-        "Add a frame column, or give the rows in each frame with --particles (all of them, if it is one snapshot)"
+        f"{path} has no column for the frame, and its rows do not show where its frames end. If a column has the frame "
+        "or the particle, name it, as in --columns frame=k or id=n. If the rows come frame by frame, give those in "
+        "each with --particles (all of them, if it is one snapshot)"
     )
 
 
@@ -147,6 +150,12 @@ def _by_gaps(line: int) -> Clock:
         return frames
 
     return clock
+
+
+def _within_gaps(line: int) -> Clock:
+    block_of = _by_gaps(line)
+    along_tracks = _along_tracks(0)
+    return lambda chunk: along_tracks(Chunk([block_of(chunk)], chunk.lines))
 
 
 def _along_tracks(column: int) -> Clock:

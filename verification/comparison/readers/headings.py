@@ -14,7 +14,7 @@ from .rows import Column, Rows
 
 SOME = 2048  # rows, which are enough to tell what a column is
 ROUNDING = 0.02  # of a direction's length
-INDEXED = re.compile(r"(.*)\[(\d+)\]")
+INDEXED = re.compile(r"(.*?)\[?(\d+)\]?")  # as c_q[1], or q1
 
 
 class Source(NamedTuple):
@@ -32,8 +32,8 @@ class Source(NamedTuple):
         return 2 * angle if self.kind == "quaternion" else angle
 
 
-def named_sources(roles: Roles) -> list[Source]:
-    """The best first."""
+def named_sources(roles: Roles, rows: Rows) -> list[Source]:
+    """The best first. A vector of varying length may be a velocity, and so comes last."""
     known = [
         ("vector", ("mux", "muy")),
         ("vector", ("ux", "uy")),
@@ -41,7 +41,13 @@ def named_sources(roles: Roles) -> list[Source]:
         ("degrees", ("theta°",)),
         ("radians", ("theta",)),
     ]
-    return [Source(kind, tuple(map(roles.__getitem__, parts))) for kind, parts in known if set(parts) <= roles.keys()]
+    found = [Source(kind, tuple(map(roles.__getitem__, parts))) for kind, parts in known if set(parts) <= roles.keys()]
+    if len(found) < 2:
+        return found
+    columns = [some_of(column) for column in rows.columns]
+    return sorted(
+        found, key=lambda each: each.columns[0] == roles.get("ux") and not _is_on_a_circle(each, columns, False)
+    )
 
 
 def guessed_source(rows: Rows, roles: Roles, before: Source | None) -> Source | None:
@@ -74,8 +80,7 @@ def _pairs(named: dict[str, int], columns: list[Column]) -> Iterator[Source]:
     """Those whose names belong together, with what their names say that they are."""
 
     def is_zero(base: str, index: int) -> bool:
-        name = f"{base}[{index}]"
-        return name in named and not columns[named[name]].any()
+        return any(not columns[named[name]].any() for name in (f"{base}[{index}]", f"{base}{index}") if name in named)
 
     for (first, at), (second, to) in permutations(named.items(), 2):
         one, other = INDEXED.fullmatch(first), INDEXED.fullmatch(second)
@@ -89,7 +94,7 @@ def _pairs(named: dict[str, int], columns: list[Column]) -> Iterator[Source]:
                 yield Source("vector", (at, to), is_guess=True)
         elif second in (_ending(first, "x", "y"), first.replace("cos", "sin")):
             yield Source("vector", (at, to), is_guess=True)
-        elif second in (_ending(first, "w", "k"), _ending(first, "w", "z"), _ending(first, "0", "3")):
+        elif second in (_ending(first, "w", "k"), _ending(first, "w", "z")):
             yield Source("quaternion", (at, to), is_guess=True)
 
 

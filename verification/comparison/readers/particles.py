@@ -15,6 +15,7 @@ from .rows import Column, Rows
 Types = str | int | Iterable[str | int] | None
 
 FLAT = 1e-4  # the spread of z that is only rounding, over that of x and y
+MOST_LEVELS = 64
 MOST_TYPES = 2**16
 
 
@@ -82,7 +83,7 @@ class Interpreter:
         return np.array(known, np.uint16)[codes]
 
     def _headings(self, rows: Rows) -> tuple[Source | None, Floats | None]:
-        for source in named_sources(self._roles):
+        for source in named_sources(self._roles, rows):
             theta = source.theta(rows.columns)
             if not theta.any():  # the simulation does not use these columns, or not yet
                 continue
@@ -91,7 +92,7 @@ class Interpreter:
                     "the headings turn in three dimensions; the theory is for two. Turn them about z only (in LAMMPS, "
                     "with `dimension 2` or `planar_rotation`), or leave them out with --columns theta=-"
                 )
-            return source, theta
+            return source._replace(is_guess=not rows.is_named), theta
         found = None if self.naming.settles_headings else guessed_source(rows, self._roles, self._source)
         self._source = found or self._source
         return found, found.theta(rows.columns) if found else None
@@ -125,9 +126,11 @@ def _roles_of_position(roles: Roles) -> tuple[str, str]:
 
 
 def _is_deep(heights: Column, z: Complexes) -> bool:
-    """A few levels are not: each type may lie in a plane of its own."""
+    """A few levels are not: each type may lie in a plane of its own, and a wall's atoms in several."""
     heights, z = some_of(heights), some_of(z)
-    return np.unique(heights).size > 3 and np.ptp(heights) > FLAT * min(np.ptp(z.real), np.ptp(z.imag))
+    return np.unique(heights).size > np.clip(heights.size // 2, 3, MOST_LEVELS) and np.ptp(heights) > FLAT * min(
+        np.ptp(z.real), np.ptp(z.imag)
+    )
 
 
 def _as_ids(column: Column) -> Integers:

@@ -38,6 +38,7 @@ class Rows(NamedTuple):
     step: Floats | None = None  # of each row, if the file says; other files of the same run have the same
     box: Box | None = None
     remark: str = ""  # on how the file was understood, for the user
+    is_named: bool = True  # or else the columns are known only by their order
     done: float | None = None  # the share of the file that has been read, if only the reader can know
 
 

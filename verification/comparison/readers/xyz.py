@@ -22,7 +22,7 @@ def is_xyz(start: str) -> bool:
 
 def read_xyz(path: Path, blocks: Iterator[Block], start: str, naming: Naming) -> Iterator[Rows]:
     comment, first_atom = (line.lstrip("#").split() for line in START.findall(start)[0])
-    is_named = len(first_atom) > 3 or first_atom[0][0].isalpha()
+    is_named = first_atom[0][0].isalpha() or (len(first_atom) > 3 and first_atom[0].isdecimal())
     usual = ["type", "x", "y", "z"] if is_named else ["x", "y", "z"]
     names = [usual[at] if at < len(usual) else f"column{at + 1}" for at in range(len(first_atom))]
     if len(comment) == len(first_atom) and naming.knows(comment):

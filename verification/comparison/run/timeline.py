@@ -100,7 +100,8 @@ def _step_of_several_files(file: Integers, step: Floats) -> float | None:
         return None
     files_with = pd.Series(file).groupby(step).nunique()
     shared = files_with.index[files_with > 1]
-    return float(shared[shared.size // 2]) if shared.size else None
+    is_a_restart = shared.size < np.unique(file).size and shared.size < files_with.size / 2  # from the last frame
+    return None if is_a_restart or not shared.size else float(shared[shared.size // 2])
 
 
 def _are_parts(spool: Spool, step: Floats, shared: float, size: Integers, has_ids: bool) -> bool:

@@ -39,6 +39,7 @@ def dumped(tmp_path):
             "v_dirx, v_diry (vector)",
         ),
         ({"c_a_1": COS, "c_a_2": SIN, "c_qw": HALF_COS, "c_qk": HALF_SIN}, "c_a[1], c_a[2] (vector)"),
+        ({"ux": COS + NOISE, "uy": SIN, "theta": THETA}, "theta (radians)"),
         ({"d_theta": THETA}, "d_theta (radians)"),
     ],
 )

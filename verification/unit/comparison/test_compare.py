@@ -102,7 +102,7 @@ def test_memory_does_not_grow_with_the_frames():
         ("disk", "", None),
         ("disk", "-var dr 2", "Dr is off"),
         ("wca-dish", "", None),
-        ("wca-dish", "-var dt 0.2", "Dt is off"),
+        ("wca-dish", "-var thermal 0.2", "Dt is off"),
     ],
 )
 def test_real_lammps_output_agrees_only_with_the_right_parameters(tmp_path, example, variables, cause):

@@ -144,3 +144,37 @@ def test_a_closed_box_is_refused_where_the_case_is_periodic(dumped):
 def test_the_part_of_a_run_that_one_processor_had_is_refused():
     with pytest.raises(InputError, match="all its processors"):
         compare(DISH, [frame[frame[:, 0] > 0] for frame in simulate(IN_A_DISH, 600)])
+
+
+@pytest.mark.parametrize("shift", [0.015, 0.125, 0.5612, 212.3])
+def test_a_soft_wall_is_found_at_any_shift(shift):
+    assert compare(DISH, simulate(IN_A_DISH, 1500) + [shift, -shift / 3, 0]).agree
+    channel = Problem(Channel(3), Harmonic(20), translational_diffusion=0.1)
+    verdict = compare(channel, simulate(SPRINGS._replace(half_x=1.5, box=(1e9, 4))) + [1.5 + shift, 0, 0])
+    assert verdict.agree
+    assert float(verdict.notes[0].split("x = ")[1].split()[0]) == pytest.approx(shift, abs=0.005)
+
+
+@pytest.mark.slow
+def test_a_dish_far_smaller_than_the_persistence_length_is_judged_by_its_headings():
+    problem = Problem(Circle(1, inside=True), Hard(), rotational_diffusion=0.01)
+    frames = simulate(SetUp(circles=((0, 0, -1),), dr=0.01), 500)
+    verdict = compare(problem, frames)
+    assert verdict.agree
+    assert verdict.detectable["headings"] < 0.001  # and 1 + ⟨cos φ⟩ is R/2ℓ = 0.005
+
+
+@pytest.mark.parametrize("half_y", [1, 3])
+def test_a_closed_box_with_no_flags_is_refused_where_the_case_is_a_channel(half_y):
+    with pytest.raises(InputError, match="a channel has no ends"):
+        compare(CHANNEL, simulate(IN_A_CHANNEL._replace(half_y=half_y, box=(1e9, 1e9), step=0.004), 600))
+
+
+def test_a_doubt_about_the_headings_is_put_to_the_user(dumped):
+    frames = simulate(IN_A_DISH, 600)
+    polar = np.arctan2(frames[..., 1], frames[..., 0])
+    with pytest.raises(InputError, match="--columns theta=phi"):
+        compare(DISH, dumped(frames, "id x y theta phi", theta=polar, phi=frames[..., 2]))
+    slower = simulate(IN_A_DISH._replace(dr=2, step=0.004), 600)
+    with pytest.raises(InputError, match="If it is z"):
+        compare(DISH, np.dstack([slower[..., :2], np.random.default_rng(0).uniform(-9, 9, polar.shape)]))

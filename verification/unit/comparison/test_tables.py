@@ -73,6 +73,8 @@ def test_a_header_is_never_guessed_past(table, header):
         ("thetta=x", "did you mean 'theta'"),
         ("x,y=b", "mixture"),
         ("a,b", "must name x"),
+        ("frame,id,x,y,thetaa", "did you mean 'theta'"),
+        ("ux=theta", "needs both"),
     ],
 )
 def test_bad_names_are_refused(table, columns, said):
@@ -107,8 +109,20 @@ def test_without_a_header_the_guess_is_told_and_must_make_sense(table):
             "id repeats",
         ),
         ("id x y theta\n" + "\n".join(map(as_text, LONG.swapaxes(0, 1)[..., 1:])), "each particle's rows"),
+        ("".join(f"t = {t / 2:.2f}\n{as_text(frame)}\n" for t, frame in enumerate(RUN)), "blank or comment lines"),
+        ("x y theta\n" + "\n".join(map(as_text, RUN.swapaxes(0, 1))), "one particle's frames"),
     ],
-    ids=["recurring", "blank lines", "comments", "headers", "a stray blank", "ids", "tracks"],
+    ids=[
+        "recurring",
+        "blank lines",
+        "comments",
+        "headers",
+        "a stray blank",
+        "ids",
+        "tracks",
+        "labels",
+        "blocks of tracks",
+    ],
 )
 def test_frames_are_found_without_a_frame_column(table, monkeypatch, text, said, block):
     monkeypatch.setattr("verification.files.text.BLOCK", block)
