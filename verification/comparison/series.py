@@ -10,8 +10,9 @@ from reference import Estimate
 from reference.arrays import Flags, Floats
 
 from .placement import Placement
-from .regions import DENSITY, DEPTH, MOMENTS, OF_HEADINGS, Regions
-from .run.survey import Run
+from .readers.parsing import on_threads
+from .regions import DENSITY, DEPTH, MOMENTS, OF_HEADINGS, Counted, Regions
+from .run.survey import Run, Swimmers
 
 GROUPS = 64  # of particles, which are independent
 BLOCKS = 64  # of time
@@ -52,11 +53,15 @@ class Series:
         self.blocks = min(self.frames, BLOCKS)
         self.sums = np.zeros((len(MOMENTS), self.blocks, GROUPS, regions.bins))
         self.inside = np.zeros(self.blocks)
-        for (z, theta, particle, frame), done in run.since(self.first_frame(self.block_at(share))):
-            headings = placement.heading(reading(theta)) if run.has_headings else None
-            counted = regions.count(placement.of(z, regions), headings)
-            block = frame * self.blocks // self.frames
-            regions.add(self.sums, block * GROUPS + particle % GROUPS, counted)
+
+        def count(batch: tuple[Swimmers, float]) -> tuple[Swimmers, float, Counted]:
+            rows, done = batch
+            headings = placement.heading(reading(rows.theta)) if run.has_headings else None
+            return rows, done, regions.count(placement.of(rows.z, regions), headings)
+
+        for rows, done, counted in on_threads(count, run.since(self.first_frame(self.block_at(share)))):
+            block = rows.frame * self.blocks // self.frames
+            regions.add(self.sums, block * GROUPS + rows.particle % GROUPS, counted)
             np.add.at(self.inside, block[counted.is_inside], 1)
             report("counting", done)
 

@@ -1,6 +1,7 @@
 """pandas' parser, on threads. It takes most of the time in reading text, and lets go of Python's lock while it works."""
 
 import io
+import re
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -14,18 +15,27 @@ from .rows import Column
 T = TypeVar("T")
 R = TypeVar("R")
 
+WORDS_OR_PADDING = re.compile(rb"[A-DF-Za-df-z\t]|(^|[\s,;]) ")
 THREADS = 2  # more would only wait for the one that cuts the text up
 
 
 def parsed(text: bytes, separator: str | None, **options: object) -> pd.DataFrame | None:
-    """None if it cannot be. No separator is white space; plain spaces are read in two thirds of the time."""
-    separator = separator or (r"\s+" if b"\t" in text else " ")
-    try:
-        return pd.read_csv(
-            io.BytesIO(text), sep=separator, header=None, skipinitialspace=True, low_memory=False, **options
-        )
-    except ValueError:
-        return None
+    """None if it cannot be. No separator is white space."""
+
+    def attempt(separator: str, is_padded: bool) -> pd.DataFrame | None:
+        try:
+            return pd.read_csv(
+                io.BytesIO(text), sep=separator, header=None, skipinitialspace=is_padded, low_memory=False, **options
+            )
+        except ValueError:
+            return None
+
+    # Numbers with single separators, as programs write them, take half the time of any white space.
+    if not WORDS_OR_PADDING.search(text[:4096]):
+        table = attempt(separator or " ", is_padded=False)
+        if table is not None and all(dtype.kind in "fiu" for dtype in table.dtypes):
+            return table
+    return attempt(separator or (r"\s+" if b"\t" in text else " "), is_padded=True)
 
 
 def are_finite(columns: list[Column], chosen: list[int]) -> bool:

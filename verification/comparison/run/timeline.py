@@ -39,15 +39,17 @@ class Pieces:
 
     def add(self, rows: Rows) -> tuple[Integers, Integers]:
         """Each row's piece, and its place in that."""
-        codes, clocks = pd.factorize(rows.clock, use_na_sentinel=False)
-        order = np.argsort(codes, kind="stable")
-        counts = np.bincount(codes)
-        starts = counts.cumsum() - counts
-        steps = np.full(clocks.size, np.nan) if rows.step is None else rows.step[order[starts]]
-        pieces, before = np.array(list(map(self._grow, clocks.tolist(), steps.tolist(), counts.tolist()))).T
-        place = np.empty(codes.size, int)
-        place[order] = np.arange(codes.size) + np.repeat(before - starts, counts)
-        return pieces[codes], place
+        is_sorted = (rows.clock[1:] >= rows.clock[:-1]).all()
+        order = slice(None) if is_sorted else np.argsort(rows.clock, kind="stable")
+        clock = rows.clock[order]
+        starts = np.flatnonzero(np.append(True, clock[1:] != clock[:-1]))
+        counts = np.diff(starts, append=clock.size)
+        steps = np.full(starts.size, np.nan) if rows.step is None else rows.step[order][starts]
+        pieces, before = np.array(list(map(self._grow, clock[starts].tolist(), steps.tolist(), counts.tolist()))).T
+        piece, place = np.empty((2, clock.size), np.uint32)
+        piece[order] = np.repeat(pieces, counts)
+        place[order] = np.arange(clock.size) + np.repeat(before - starts, counts)
+        return piece, place
 
     def _grow(self, clock: float, step: float, count: int) -> tuple[int, int]:
         piece = self._of_clock.setdefault(clock, len(self))
