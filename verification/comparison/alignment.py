@@ -16,7 +16,7 @@ from .placement import Placement
 MOST_STEPS = 8
 LEAST_GAIN = 12  # in χ², that is more than chance
 ERRORS_ALLOWED = 4  # roughly, in each test
-WORTHWHILE = 0.5  # the share of the misfit that may be left, if the data still disagree; a slip leaves nearly all
+WORTHWHILE = 0.25  # the share of the misfit that may be left, if the data still disagree; a slip leaves nearly all
 
 
 def aligned(evidence: Evidence) -> Evidence:
@@ -30,7 +30,9 @@ def aligned(evidence: Evidence) -> Evidence:
         if np.sum((slopes @ steps) ** 2) < max(LEAST_GAIN, 0.02 * _misfit(best)):
             break
         trial = replace(best, placement=_shifted(best.placement, complex(steps @ directions))).recounted()
-        if _misfit(trial) >= _misfit(best):
+        # Walls of the wrong size fit better if one side is lined up, but then more particles are beyond the other.
+        leaks_more = trial.excess.leaks and trial.data.inside > best.data.inside
+        if leaks_more or _misfit(trial) >= _misfit(best):
             break
         best = trial
     return best if best.excess.is_chance or _misfit(best) < WORTHWHILE * _misfit(evidence) else evidence

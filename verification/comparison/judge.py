@@ -135,10 +135,9 @@ def _refuse_doubtful_headings(evidence: Evidence) -> None:
             f"the positions agree, but {', '.join(use.headings)} do not fit as headings, and {others[0]} may be the "
             f"heading instead: say which, as in --columns theta={others[0]}"
         )
-    theirs, ours = (
-        each.value[evidence.regions.at_wall, COSINE].sum() for each in (evidence.data.shares, evidence.expected)
-    )
-    if use.source.is_guess and use.source.kind == "radians" and not positions_agree and abs(theirs) < abs(ours) / 8:
+    toward_walls = evidence.data.shares[: evidence.regions.whole, COSINE]
+    ignores_the_walls = np.all(abs(toward_walls.value) <= 4 * toward_walls.error)
+    if use.source.is_guess and use.source.kind == "radians" and not positions_agree and ignores_the_walls:
         raise InputError(
             "the third column is no heading, and the positions do not fit either. If it is z, the data are in three "
             "dimensions, and the theory is for two. Otherwise name the columns with --columns"

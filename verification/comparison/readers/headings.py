@@ -28,9 +28,7 @@ class Source(NamedTuple):
         first, *second = (columns[at].astype(float, copy=False) for at in self.columns)
         if not second:
             return np.radians(first) if self.kind == "degrees" else first
-        angle = np.arctan2(
-            second[0].astype(np.float32), first.astype(np.float32) + 0
-        )  # so that (−0, −0) gives 0, which stands for no heading
+        angle = np.arctan2(second[0], first + 0.0)  # so that (−0, −0) gives 0, which stands for no heading
         return 2 * angle if self.kind == "quaternion" else angle
 
 
