@@ -22,6 +22,7 @@ from reference import (
 )
 from verification import Case, compare
 from verification.cli.examples import EXAMPLES
+from verification.comparison.readers.parsing import on_threads
 
 from .simulation import BOX, DISH, DISK, IN_A_DISH, dump, simulate
 
@@ -83,7 +84,15 @@ def test_the_command_finds_an_off_centre_box_and_exits_with_its_verdict(run, cas
     assert "too little data" in few.err
 
 
-def test_memory_does_not_grow_with_the_frames():
+def test_threads_take_only_a_few_items_ahead():
+    items = iter(range(1000))
+    results = on_threads(str, items)
+    assert [next(results), next(results)] == ["0", "1"]
+    assert next(items) <= 4
+
+
+def test_memory_does_not_grow_with_the_frames(monkeypatch):
+    monkeypatch.setattr("verification.comparison.series.on_threads", map)  # whose peak would depend on their timing
     peaks = []
     for repeats in (2, 12):
         tracemalloc.start()
