@@ -43,6 +43,7 @@ class Setting(NamedTuple):
 
 
 def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, notes: list[str]) -> Comparison:
+    refuse_the_ends_of_a_channel(regions, placement.of(run.sample.z, regions), run.sizes.max())
     shares = WARMUP_SHARES if setting.finds_warmup else (0.0,)
     series = Series(run, regions, placement, shares[0], setting.report)
     start = _end_of_warmup(series, shares)
@@ -55,7 +56,6 @@ def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, no
     evidence = Evidence(run, placement, regions, start.share, data, expected, setting.device, setting.report)
 
     # Before data are said to disagree, see whether it is we who took them wrongly.
-    refuse_the_ends_of_a_channel(regions, placement.of(run.sample.z, regions), run.sizes.max())
     if placement.is_fitted or not evidence.excess.is_chance:
         setting.report("placing the walls", None)
         evidence = aligned(evidence)

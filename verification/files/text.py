@@ -105,9 +105,8 @@ def text_blocks(path: Path, file: Bytes) -> Iterator[Block]:
         if end:
             block = Block(line, rest + memoryview(content)[:end])
             yield block
-            line += int(
-                np.count_nonzero(np.frombuffer(block.content, np.uint8) == ord("\n"))
-            )  # six times `count`'s speed
+            is_an_end = np.frombuffer(block.content, np.uint8) == ord("\n")  # quicker than `bytes.count`
+            line += int(np.count_nonzero(is_an_end))
         rest = content[end:] if end else rest + content
         if len(rest) > LONGEST_LINE:
             raise InputError(too_long(path, line))

@@ -13,12 +13,11 @@ from reference import Estimate
 from reference.arrays import Complexes, Floats
 
 from ..evidence import Evidence, wanted_error
-from ..prediction.sampled import FRAMES_AT_A_TIME, UNUSUAL_SEED, sampled_shares, shares_of
+from ..prediction.sampled import FRAMES_AT_A_TIME, PARTICLES, UNUSUAL_SEED, sampled_shares, shares_of
 from ..regions import Regions
 from .slip import Slip
 
 STABLE = 1.9  # the largest step × stiffness
-PARTICLES = 2048
 MOST_STEPS = 12_000  # in NumPy; about three seconds
 
 # What is done with a step that ends in a hard wall: from where it began, where it ended, and the way out from there.

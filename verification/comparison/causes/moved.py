@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import singledispatch
+from typing import cast
 
 import numpy as np
 
@@ -74,7 +75,10 @@ def _annulus(shape: Annulus, by: Floats) -> Shape:
 
 @moved.register
 def _group(shape: Group, by: Floats) -> Shape:
-    return Group([moved(member, np.array([each])) if each else member for member, each in zip(shape, by)])  # type: ignore[misc]
+    members = list(shape)
+    for wall in np.flatnonzero(by):
+        members[wall] = cast(Obstacle, moved(members[wall], by[[wall]]))
+    return Group(members)
 
 
 @moved.register

@@ -82,7 +82,7 @@ def test_a_slip_is_named_first_and_with_its_size(problem, set_up, pattern, truth
         assert (named := re.match(f"(?:particles )?{pattern}", first)), verdict.cause
         sizes.append(float(named[1]))
     print(f"\n{truth}: {sizes}")
-    assert sizes == approx([truth] * len(sizes), rel=0.25)
+    assert sizes == approx([truth] * len(sizes), rel=0.125)
 
 
 @pytest.mark.parametrize(
