@@ -19,7 +19,9 @@ class Barrier(NamedTuple):
 
     def deepest(self, reach: float, lowest: float = -np.inf) -> float | None:
         """The d at which it is high enough, or stops being finite; `lowest` if neither, and None if that is endless."""
-        d = np.concatenate([reach - np.append(0, DEPTHS), DEPTHS[reach > DEPTHS]])  # the last, not to jump a pole at 0
+        diffused = np.sqrt(self.thermal)  # in the time of a turn; for nearly passive particles it is far beyond ℓ
+        depths = np.append(DEPTHS, diffused * DEPTHS[diffused * DEPTHS > DEPTHS[-1]])
+        d = np.concatenate([reach - np.append(0, depths), depths[reach > depths]])  # the last, not to jump a pole at 0
         d = np.unique(np.maximum(d, lowest))[::-1]
         if not np.isfinite(self.potential.at(d[:2])).all():
             raise InputError("the potential's energy must be finite at d = range, and just inside it")
