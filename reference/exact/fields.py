@@ -1,5 +1,6 @@
 """The limits of a ladder's fields, and of its profiles along the wall."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ from .conditions.condition import Condition, Field
 from .data.waves import TAPER_START
 from .extrapolation import Rungs
 from .ladder import PARTS, Ladder, Level, Shares
+from .scales import Scales
 
 DIFFUSION_HARMONICS = 30  # of a diffusion solution on its own, whose series has no cut
 FORGOTTEN = 20  # e-foldings
@@ -30,6 +32,7 @@ class Fields:
         self.ladder = ladder
         self.noise = noise
         self.waves = ladder.top.waves
+        self._sizes = Scales(condition.problem)
 
     def field(self, field: Field) -> Estimate:
         """As [point], or for the current [component, point]."""
@@ -38,7 +41,15 @@ class Fields:
         found = self.condition.limit_of_field(field, self._measure)
         if self.waves.is_rough:
             found = Estimate(found.value, found.error + self._error_of_taper(field.points))
+        if field.name == "distribution" and self.ladder.top.system.modes == 1:
+            found = Estimate(found.value, found.error + self._rest_of_the_series(field))
         return found if field.name == "current" else found[0]
+
+    def _rest_of_the_series(self, field: Field) -> Floats:
+        """Of a diffusion solution on its own. Its terms grow up to m = ℓ/R, and only then fall."""
+        before, last = abs(self.ladder.top.phasors(field.points, DIFFUSION_HARMONICS, PARTS[field.part])[:, -2:]).T
+        is_falling = (last <= before / 2) | (last <= self.noise)
+        return np.where(is_falling, last, np.inf)
 
     def _by_harmonics(self, field: Field) -> Estimate:
         """With noise, levels often agree by accident at one heading. So take the limit of each harmonic of f."""
@@ -52,8 +63,11 @@ class Fields:
         shares = self._shares(field)
         if field.name == "harmonics":
             most = self.ladder.top.system.cut
-            return self.ladder.measure(lambda level: harmonics(level, field.points, shares, most), self.noise)
-        return self.ladder.measure(lambda level: MEASURES[field.name](level, field.points, shares), self.noise)
+            return self._on_levels(field.name, lambda level: harmonics(level, field.points, shares, most))
+        return self._on_levels(field.name, lambda level: MEASURES[field.name](level, field.points, shares))
+
+    def _on_levels(self, name: str, measurement: Callable[[Level], Floats]) -> Rungs:
+        return self.ladder.measure(measurement, self.noise, self._sizes[name])
 
     def _shares(self, field: Field) -> Shares:
         """The current is ∫ û f dθ − Dt ∇ρ. That is Fick's −D ∇ρ in a diffusion solution, and nothing in a cosine mode, by
@@ -67,7 +81,7 @@ class Fields:
         u = self.condition.problem.shape.member(wall).unspread(t)
         if self.waves.is_rough and self.condition.short_waves_escape:
             return self._flux_of_rough_data(u, wall)
-        found = self.ladder.measure(lambda level: level.profiles[name](u, wall)[:, 0], self.noise).limit()
+        found = self._on_levels(name, lambda level: level.profiles[name](u, wall)[:, 0]).limit()
         missed = self._unresolved(u, wall).size if self.waves.is_rough else 0
         return Estimate(found.value, found.error + missed)
 
@@ -78,7 +92,7 @@ class Fields:
             return level.waves(u, wall)[:, 0] - level.profiles["wall_flux"](u, wall)[:, 0]
 
         emitted = self.condition.data.profile(u, wall)[:, 0]
-        returned = self.ladder.measure(returning, self.noise).limit()
+        returned = self._on_levels("wall_flux", returning).limit()
         missed = self._unresolved(u, wall)
         share = np.minimum(1, RETURN_WAVENUMBER / missed.wavenumber)
         return Estimate(emitted - returned.value, returned.error + share * missed.size)

@@ -35,6 +35,7 @@ class Level(Protocol):
     system: System
     waves: Waves  # the data, as this level sees them
     profiles: dict[str, Waves]  # by the names of a Result's profiles along the wall
+    residual: float = 0.0  # the most by which its f misses the equations on the walls
 
     def quantities(self) -> dict[str, ArrayLike]:
         """A Result's quantities, and `constant`: the diffusion density far away, or else its mean on the first wall."""
@@ -69,7 +70,8 @@ class Ladder:
         checked = [level for check in self.checks for level in (check.fine, check.coarse)]
         return {level: function(level) for level in dict.fromkeys([*self.levels, *checked])}
 
-    def measure(self, measurement: Callable[[Level], ArrayLike], noise: float) -> Rungs:
+    def measure(self, measurement: Callable[[Level], ArrayLike], noise: float, size: float) -> Rungs:
+        """`noise` is the rounding in a density, and `size` the measurement's own for a unit density."""
         found = self.on_each(lambda level: np.asarray(measurement(level)))
         values = np.array([found[level] for level in self.levels])
         node_change = np.zeros(values.shape[1:])
@@ -77,7 +79,9 @@ class Ladder:
             node_change = np.maximum(node_change, abs(found[fine] - found[coarse]) / gain)
         h = np.array([system.h for system in self.schedule.systems[: len(self.levels)]])
         bias = self.schedule.bias * abs(values[-1])
-        return Rungs(h, values, self.schedule.powers, noise, SAFETY * node_change + bias)
+        # Modes that are too alike for float64 leave all the levels wrong in the same way. Only the residual shows it.
+        unsolved = 2 * np.pi * size * np.max([level.residual for level in self.levels])
+        return Rungs(h, values, self.schedule.powers, noise * size, SAFETY * (node_change + unsolved) + bias)
 
     def map(self, function: Callable[[Level], Level]) -> "Ladder":
         """A ladder of other levels, whose errors follow from these."""

@@ -7,13 +7,11 @@ import numpy as np
 from ..problem.errors import InputError, warn
 from ..problem.estimate import Estimate
 from ..problem.shapes import Annulus
-from ..problem.units import Scaled
 from .conditions.condition import Condition
 from .ladder import Ladder
+from .scales import Scales
 
-OF_THE_FAR_FIELD = {"dipole": 1, "quadrupole": 2}  # their natural scale is the density's times this power of the extent
-OF_A_WALL = {"wall_count": 1, "force": 1, "torque": 2}  # and theirs times this power of a wall's size
-STRESSES = {"pressure", "force", "torque"}  # and times 2D
+NEVER_VANISH = ("pressure", "wall_count")  # unless they are zero outright
 
 
 class Miss(NamedTuple):
@@ -26,6 +24,7 @@ class Quantities:
 
     def __init__(self, condition: Condition, ladder: Ladder) -> None:
         self._problem = condition.problem
+        self._sizes = Scales(condition.problem)
         found = ladder.on_each(lambda level: level.quantities())
         # Closed walls have a density of 1, far away or on average, and their constant term is of no account.
         self._is_closed = "wall_count" in found[ladder.top]
@@ -34,17 +33,20 @@ class Quantities:
         self.noise = condition.rounding * self.scale + np.pi * condition.data.error  # in one level's density
 
         def limit(name: str) -> Estimate:
-            return ladder.measure(lambda level: found[level][name], self.noise * self._size_of(name)).limit()
+            return ladder.measure(lambda level: found[level][name], self.noise, self._sizes[name]).limit()
 
-        self._extent, self._size = _sizes(condition.problem)
         self.limits = {name: limit(name) for name in found[ladder.top]}
+
+    def natural(self, name: str) -> float:
+        """The size that a quantity, field or profile has, unless a symmetry removes it."""
+        return self.scale * self._sizes[name]
 
     def worst(self) -> Miss:
         return max((Miss(self._relative_error(name), name) for name in self._judged()), key=lambda miss: miss.error)
 
     def scaled_error(self) -> float:
         """The largest, each on its natural scale."""
-        return float(np.max([np.max(self.limits[name].error) / self._natural(name) for name in self._judged()]))
+        return float(np.max([np.max(self.limits[name].error) / self.natural(name) for name in self._judged()]))
 
     def hold_to(self, tolerance: float) -> None:
         """Warn if the tolerance is missed, and refuse an answer that has no digit right."""
@@ -68,29 +70,11 @@ class Quantities:
     def _judged(self) -> list[str]:
         return [name for name in self.limits if name != "constant" or not self._is_closed]
 
-    def _natural(self, name: str) -> float:
-        return self.scale * self._size_of(name)
-
-    def _size_of(self, name: str) -> float:
-        lengths = self._extent ** OF_THE_FAR_FIELD.get(name, 0) * self._size ** OF_A_WALL.get(name, 0)
-        return lengths * (2 * self._problem.diffusivity if name in STRESSES else 1)
-
     def _relative_error(self, name: str) -> float:
         """For a quantity that vanishes, relative to its natural scale."""
         error = np.max(self.limits[name].error)
         magnitude = np.max(np.abs(self.limits[name].value))
-        natural = self._natural(name)
-        vanishes = magnitude <= max(10 * error, 1e-3 * natural)
-        relative = float(error / (natural if vanishes else magnitude))
+        natural = self.natural(name)
+        negligible = 0 if name in NEVER_VANISH else max(10 * error, 1e-3 * natural)
+        relative = float(error / (natural if magnitude <= negligible else magnitude))
         return np.inf if np.isnan(relative) else relative
-
-
-def _sizes(problem: Scaled) -> tuple[float, float]:
-    """How far the walls reach from the origin, and the furthest that one reaches from its own centre."""
-    shape = problem.shape
-    if shape.is_flat:
-        return 1.0, 1.0
-    t = np.linspace(0, 2 * np.pi, 65)
-    points = np.array([problem.boundary(t, wall).point for wall in range(shape.walls)])
-    centres = np.array([problem.centre(wall) for wall in range(shape.walls)])
-    return float(abs(points).max()), float(abs(points - centres[:, None]).max())

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Floats
-from ..problem.errors import warn
+from ..problem.errors import InputError, warn
 from ..problem.estimate import Estimate
 from ..problem.result import QUANTITIES, Points, Result
 from .conditions.condition import Condition, Field
@@ -44,6 +44,12 @@ class Solution(Result):
         return Fields(self._condition, self._ladders.for_fields(), noise)
 
     def _field(self, name: str, points: Points, part: str) -> Estimate:
+        constant = self._quantities.limits["constant"]
+        if part != "total" and not constant.error < max(abs(constant.value), self._quantities.scale) / 2:
+            raise InputError(
+                f"this {self.problem.shape.kind} is so much smaller than the persistence length that the two parts of "
+                "a field are lost in rounding: ask for the total"
+            )
         found = self._fields.field(Field(name, self._scaled.points(points), part))
         return self._checked_and_scaled_back(name, found)
 
@@ -53,7 +59,8 @@ class Solution(Result):
 
     def _checked_and_scaled_back(self, name: str, found: Estimate) -> Estimate:
         finite = np.isfinite(found.value)
-        worst = np.max(found.error[finite] / np.maximum(abs(found.value[finite]), self._quantities.scale), initial=0)
+        size = np.maximum(abs(found.value[finite]), self._quantities.natural(name))
+        worst = np.max(found.error[finite] / size, initial=0)
         if self._tolerance is not None and worst > self._tolerance:
             warn(f"{name} misses the tolerance {self._tolerance:g} at some points: see its `error`")
         return self._scaled.scale_back(name, found)

@@ -15,6 +15,8 @@ ORDER = [
     "reference.spectrum",
     "reference.exact.harmonics",
     "reference.exact.extrapolation",
+    "reference.exact.scales",
+    "reference.exact.limits",
     "reference.exact.data",
     "reference.exact.conditions",
     "reference.exact.ladder",

@@ -8,28 +8,42 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Numbers
+from ...problem.errors import InputError
 from ...problem.units import Scaled
 from ..harmonics import CONSTANT, COSINE, times_cosine
+from ..scales import Scales, sizes_of_walls
 from .closed import ClosedCondition, ClosedEquations
 from .condition import Equations, Nodes, OnWall, Profiles, Schedule, System
 
+MOST_PECLET = 1e9  # beyond which the layer on the wall is lost in rounding
 
-def _cut_for(thermal: float, tolerance: float) -> int:
-    """The N that a circle of radius ℓ needs. f changes over the angle Dt^¼ near grazing. The numbers are a fit."""
+
+def _cut_for(angle: float, tolerance: float) -> int:
+    """The N that resolves a change of f over that angle. The numbers are a fit, on a circle of radius ℓ."""
     digits = np.clip(-np.log10(tolerance), 2, 14)
-    return int(np.ceil(digits * (0.42 + 0.26 / thermal**0.25)))
+    return int(np.ceil(digits * (0.42 + 0.26 / angle)))
 
 
 class ReflectingCondition(ClosedCondition):
     def __init__(self, problem: Scaled, penetration: float = 0.0) -> None:
         super().__init__(problem)
         self.penetration = penetration
-        self.rounding = 5e-13 + 3e-15 / problem.thermal  # the density on the wall is as large as 1/Dt
+        run = min(1.0, Scales(problem).wall + penetration) if problem.shape.is_container else 1.0
+        self.peclet = run / problem.thermal  # the density on the wall is about as large as this
+        if self.peclet > MOST_PECLET * (1 + 1e-9):
+            least = problem.original.translational_diffusion * self.peclet / MOST_PECLET
+            raise InputError(
+                f"translational_diffusion is under {least:.2g}, and its layer is too thin to resolve: set it to 0"
+            )
+        self.rounding = 5e-13 + 3e-15 * self.peclet
+        if problem.shape.is_separable and problem.shape.walls == 2:  # distances from the second wall are rounded
+            self.rounding += 1e-16 * sizes_of_walls(problem).max() / min(problem.thermal, problem.thermal**0.5)
 
     def schedule(self, tolerance: float) -> Schedule:
         """The second level should meet the tolerance, and the third shows whether it does."""
         thermal = self.problem.thermal
-        enough = _cut_for(thermal, tolerance)
+        # f changes over the angle Dt^¼ near grazing. In a container far under ℓ it is exp(−Pe cos φ), which is smoother.
+        enough = _cut_for(max(thermal**0.25, 0.3 / self.peclet**0.5), tolerance)
         step = max(2, enough // 4)  # it gains more than a digit
         cuts = range(max(1, enough - step), 4 * enough + 20, step)
         return Schedule([System(cut, thermal) for cut in cuts], powers=[])

@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import factorial
+from scipy.special import gammaln, xlogy
 
 from ...arrays import Complexes, Floats, gauss, in_pieces
 from ...problem.result import Points
@@ -15,6 +15,7 @@ from .equations import Rule, steady_state, times_cosine
 from .landscape import Landscape, Zone
 
 AVERAGING_NODES = 40
+LARGEST_LOG = 300  # of a term that is summed; rounding has left no digit of the sum long before
 
 
 class ElementLevel(Level):
@@ -118,7 +119,8 @@ class ElementLevel(Level):
         w = self.landscape.width(s)[:, None]
         m = np.arange(1, self.system.cut + 1)
         bend = -self.landscape.curvature / w
-        g = bend ** (m - 1) / (w * m * factorial(m))
+        size = np.minimum(xlogy(m - 1, abs(bend)) - gammaln(m + 1), LARGEST_LOG)
+        g = np.sign(bend) ** (m - 1) * np.exp(size) / (w * m)
         dg_ds = m * bend * g
         harmonics = np.pi * w * (flux[:, 1:] * g + self.problem.thermal * f[:, 1:] * dg_ds)
         identity = 2 * np.pi * self.problem.thermal * f[:, 0] + harmonics.sum(axis=1)

@@ -43,10 +43,11 @@ class SolvedWave(NamedTuple):
     amplitudes: Numbers  # of the modes, as they are scaled on the walls
     log_scale: Floats
     profiles: list[Profiles]  # for each wall
+    residual: float
 
     def times(self, factor: float) -> "SolvedWave":
         profiles: list[Profiles] = [{name: factor * values for name, values in wall.items()} for wall in self.profiles]
-        return SolvedWave(factor * self.amplitudes, self.log_scale, profiles)
+        return SolvedWave(factor * self.amplitudes, self.log_scale, profiles, abs(factor) * self.residual)
 
 
 class WaveLevel(Level):
@@ -66,6 +67,7 @@ class WaveLevel(Level):
         if (factor := to_unit_density(self.problem, self._means(), system)) != 1:
             self.solved = [wave.times(factor) for wave in self.solved]
         self.profiles = {name: self._gather(name) for name in self.solved[0].profiles[0]}
+        self.residual = sum(wave.residual for wave in self.solved)
 
     def _solve_wave(self, index: int, modes: WaveOnWalls) -> SolvedWave:
         """Find the amplitudes that meet the condition on every wall, as equation (B9) does on the half-plane."""
@@ -82,7 +84,7 @@ class WaveLevel(Level):
         else:
             amplitudes = np.linalg.solve(rows, given)
         profiles = [wall.profiles(wall.moments(OnWall(f @ amplitudes[:, None]))) for wall, f in zip(equations, modes.f)]
-        return SolvedWave(amplitudes, modes.log_scale, profiles)
+        return SolvedWave(amplitudes, modes.log_scale, profiles, float(abs(rows @ amplitudes - given).max()))
 
     def _nodes(self, k: float, wall: int) -> Nodes:
         at = self.walls[wall]
@@ -99,6 +101,7 @@ class WaveLevel(Level):
     def closed_by(self, closure: Condition) -> Level:
         closed = WaveLevel(self.family, closure, System(1), self.profiles["wall_flux"])
         closed.waves = self.waves
+        closed.residual += self.residual
         return closed
 
     def quantities(self) -> dict[str, ArrayLike]:

@@ -38,6 +38,7 @@ class CoupledWalls:
 
     def __init__(self) -> None:
         self.couplings = Blocks()
+        self.residual = 0.0  # the largest that GMRES has left, relative to the given values
         self._factors: list[tuple[Floats, Integers]] = []
 
     def add_to_diagonal(self, matrix: Floats) -> None:
@@ -62,6 +63,7 @@ class CoupledWalls:
             callback=lambda residual: report(np.log(max(residual, tolerance)) / np.log(tolerance)),
             callback_type="pr_norm",
         )
+        self.residual = max(self.residual, float(abs(together(demand) - given).max() / (abs(given).max() or 1)))
         return self._each_alone(demand)
 
     def _each_alone(self, demand: Floats) -> Floats:

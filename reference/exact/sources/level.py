@@ -44,6 +44,7 @@ class SourceLevel(Level):
         assembly = Assembly(curves, condition, system, report)
         self.for_quantities = self._solve(assembly, replace(waves, cutoff=np.inf), report)
         self.for_fields = self._solve(assembly, waves, report) if waves.is_rough else self.for_quantities
+        self.residual = assembly.matrix.residual * (condition.data.scale or 1)
         self.profiles = {name: self._profile(name) for name in self.for_quantities.walls[0].profiles}
         if self.problem.shape.is_container and "wall_virial" not in self.profiles and condition.constant is not None:
             self._shift_to(condition.constant)
@@ -93,6 +94,7 @@ class SourceLevel(Level):
     def closed_by(self, closure: Condition) -> Level:
         closed = SourceLevel(self.curves, closure, System(1), self.profiles["wall_flux"])
         closed.waves = self.waves
+        closed.residual += self.residual
         return closed
 
     def quantities(self) -> dict[str, ArrayLike]:

@@ -1,0 +1,50 @@
+"""The natural size of each quantity, field and profile, for a unit density. Rounding and tolerances are relative to it."""
+
+import numpy as np
+
+from ..arrays import Floats, even_angles
+from ..problem.units import Scaled
+
+POINTS = even_angles(512)  # at which to look at a wall
+
+
+class Scales:
+    def __init__(self, problem: Scaled) -> None:
+        shape = problem.shape
+        walls = range(shape.walls)
+        self.wall = 1.0 if shape.is_flat else float(sizes_of_walls(problem).max())
+        extent = 1.0 if shape.is_flat else max(abs(problem.boundary(POINTS, wall).point).max() for wall in walls)
+        run = min(1.0, self.wall)  # a particle pushes on a wall until it turns, or has slid along all of it
+        pressure = run + 2 * problem.thermal
+        self._of = {
+            "dipole": extent,
+            "quadrupole": extent**2,
+            "flux": run,
+            "wall_count": run * self.wall,
+            "wall_density": run,
+            "pressure": pressure,
+            "wall_pressure": pressure,
+            "force": pressure * self.wall,
+            "torque": pressure * self.wall**2,
+            "current": 1 + 2 * problem.thermal / self.wall,
+        }
+
+    def __getitem__(self, name: str) -> float:
+        return self._of.get(name, 1.0)
+
+
+def sizes_of_walls(problem: Scaled) -> Floats:
+    """How far each reaches from its own centre. A channel has its width, and a plane its period or else ℓ."""
+    shape = problem.shape
+    if shape.is_flat and shape.walls == 2:
+        return np.full(2, problem.boundary(0.0, 1).point.real)
+    if shape.is_flat:
+        return np.array([problem.length(shape.period_of_t) if shape.period_of_t < np.inf else 1.0])
+    arms = [problem.boundary(POINTS, wall).point - problem.centre(wall) for wall in range(shape.walls)]
+    return np.abs(arms).max(axis=1)
+
+
+def smallest_radius(problem: Scaled) -> float:
+    """Of curvature, on any wall."""
+    curvatures = [problem.boundary_in_u(POINTS, wall).curvature for wall in range(problem.shape.walls)]
+    return float(1 / np.abs(curvatures).max())
