@@ -14,6 +14,7 @@ import numpy as np
 from ...arrays import Floats, even_angles
 from ...problem.estimate import Estimate
 from ..harmonics import Harmonics
+from ..scales import sizes_of_walls
 from .blurred import limit_beside_the_wall
 from .closed import ClosedCondition
 from .condition import Equations, Field, Measure, Nodes, OnWall, Profiles, Schedule, System
@@ -27,11 +28,13 @@ FEWEST_LEVELS = 5  # fewer may agree by accident
 # A cut N errs by a part in 10^(DIGITS × Nε). The levels all have the same Nε, so extrapolation does not magnify that.
 DIGITS = 2.3
 CUT_SHARE = 0.03  # of the tolerance
-LEAST_BIAS = 1e-7  # that the grazing weight leaves
+SMALL_BODY = 0.8  # a smaller one binds fewer particles, as its area, but the bias in their number stays the same
+LEAST_BIAS = 1e-7  # that is worth aiming for
 
 # Within ε of grazing, the principal value errs by ε^1.5, and so does Dt f there. Their ratio belongs to the grazing layer,
 # and not to the wall. It was found numerically on a plane; a test holds it against the sliding condition on circles.
 GRAZING_WEIGHT = 0.78474
+GRAZING_BIAS = 1e-6  # that this weight leaves
 
 
 class ColdLimit(ClosedCondition):
@@ -42,6 +45,8 @@ class ColdLimit(ClosedCondition):
         bias = float(np.clip(CUT_SHARE * tolerance, LEAST_BIAS, 3e-5))
         cut_times_blur = -math.log10(bias) / DIGITS
         systems = [System(cut, (cut_times_blur / cut) ** 4) for cut in CUTS if cut_times_blur / cut < WIDEST_BLUR]
+        bodies = sizes_of_walls(self.problem)[int(self.problem.shape.is_container) :]
+        bias = max(bias, GRAZING_BIAS) * float(SMALL_BODY / bodies.min(initial=SMALL_BODY)) ** 2
         return Schedule(systems, POWERS, bias=bias, least=FEWEST_LEVELS, node_share=0.03)
 
     def on(self, nodes: Nodes, system: System) -> Equations:
