@@ -13,13 +13,12 @@ from .conditions.sliding import SlidingCondition
 from .elements.geometry import Elements
 from .elements.landscape import Landscape
 from .ladder import Geometry, Report, silent
+from .limits import check_a_general_shape, refuse_an_untried_size
 from .quantities import Quantities
 from .separable.circles import Circles
 from .separable.planes import Planes
 from .solution import Solution
 from .sources.curves import Curves
-
-LEAST_THERMAL = 1e-9
 
 
 def solve(problem: Problem, tolerance: float | None = None, *, progress: Report | None = None) -> Solution:
@@ -38,8 +37,11 @@ def solve(problem: Problem, tolerance: float | None = None, *, progress: Report 
     0.44123448
     """
     scaled = Scaled(problem)
+    refuse_an_untried_size(scaled)
     geometry, condition = choose_method(scaled)
     goal = condition.default_tolerance if tolerance is None else positive("tolerance", tolerance)
+    if not problem.shape.is_separable:
+        check_a_general_shape(scaled)
 
     ladders = geometry.refine(condition, goal, progress or silent)
     quantities = Quantities(condition, ladders.for_quantities)  # extrapolated
@@ -51,10 +53,6 @@ def choose_method(problem: Scaled) -> tuple[Geometry, Condition]:
     shape = problem.shape
     wall = problem.original.wall
     geometry = choose_geometry(shape)
-    if 0 < problem.thermal < LEAST_THERMAL:
-        raise InputError(
-            f"translational_diffusion is under {LEAST_THERMAL:g} v0 ℓ, and its layer is too thin to resolve: set it to 0"
-        )
     if isinstance(wall, Inflow):
         return geometry, InflowCondition(problem)
     if isinstance(wall, Hard | ForceWall) and shape.is_separable and problem.thermal:
