@@ -23,6 +23,7 @@ from .running.workers import ClusterError, Workers, connect
 from .setup.first_state import first_state
 from .setup.model import Model
 from .setup.options import Options
+from .setup.region import box_for_a_far_field
 from .setup.steps import WARMUP
 
 if TYPE_CHECKING:
@@ -74,6 +75,7 @@ def sample(
     interval = positive("checkpoint_interval", checkpoint_interval, or_zero=True)
     patience = positive("worker_timeout", worker_timeout)
     check_name(device)
+    _warn_of_a_small_box(model)
     _warn_of_a_short_warmup(model)
 
     with ExitStack() as stack:
@@ -160,12 +162,26 @@ class Run:
         return f". The run could not be saved, so {self.checkpoint.path} is at best an earlier checkpoint"
 
 
+def _warn_of_a_small_box(model: Model) -> None:
+    if model.region.enclosed or model.region.ring.width:
+        return
+    user_length = model.problem.user_length
+    least = user_length(box_for_a_far_field(model.extent, model.force))
+    digits = 2 - math.floor(math.log10(least))
+    scale = "" if model.emission.rate else ", at a mean density of 1"
+    warn(
+        f"box = {user_length(model.region.width):.4g} is too small for the periodic images to be removed. The far "
+        f"density and multipoles are left out, and all else is that of the periodic box{scale}, forces included. "
+        f"For the open plane, box must be at least {math.ceil(least * 10**digits) / 10**digits:g}"
+    )
+
+
 def _warn_of_a_short_warmup(model: Model) -> None:
     slowest = model.problem.user_time(model.relaxation)
     if model.settings.warmup < WARMUP / 2 * slowest:
         warn(
             f"warmup = {model.settings.warmup:.3g} is too short: the slowest mode here decays in {slowest:.3g}, "
-            f"so the errors may not cover the truth. Raise warmup to {WARMUP * slowest:.3g}, or make the box smaller"
+            f"so the errors may not cover the truth. Raise warmup to {WARMUP * slowest:.3g}"
         )
 
 

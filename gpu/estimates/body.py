@@ -2,7 +2,7 @@
 
 Labels change only outside the ring, so inside it the particles of each label are a steady state of their own, fed from
 one side. Reweighting them until the incoming gradient and curvature vanish removes the images' field, together with
-the body's response to it.
+the body's response to it. What that leaves is added to the errors.
 """
 
 from collections.abc import Callable
@@ -13,8 +13,14 @@ from reference.arrays import Complexes, Floats, cross, xy
 from reference.problem.estimate import Estimate
 
 from ..kernels.layout import CONSTANT, CURVATURE, DIPOLE, GRADIENT, MONOPOLE, OCTANTS, PUSH, QUADRUPOLE, TORQUE
+from ..setup.model import Model
+from ..setup.region import layer_thickness, reach_of_the_bodies
 from .counts import Counts
 from .jackknife import jackknife
+
+# Bounds on what the images leave, found against the exact solver with inflow on circles and ellipses:
+OF_THE_LAYER = 0.3  # times its decay from the box's edge to the body
+OF_HIGHER_MULTIPOLES = 2.5  # times (radius/box)⁴
 
 
 def body_alone(counts: Counts) -> dict[str, Estimate]:
@@ -46,7 +52,24 @@ def body_alone(counts: Counts) -> dict[str, Estimate]:
     def estimate(formula: Callable[[Floats], Floats]) -> Estimate:
         return jackknife(lambda body, norm: formula(_without_images(counts, body, norm)), counts.body, counts.norm)
 
-    return {name: estimate(formula) for name, formula in formulas.items()}
+    return _with_what_the_images_leave(model, {name: estimate(formula) for name, formula in formulas.items()})
+
+
+def _with_what_the_images_leave(model: Model, found: dict[str, Estimate]) -> dict[str, Estimate]:
+    radius = reach_of_the_bodies(model.extent, model.force)
+    half_box = model.region.width / 2
+    share = OF_THE_LAYER * np.exp((radius - half_box) / layer_thickness(model.extent))
+    if not model.problem.shape.is_separable:  # a circle answers each multipole only with its like
+        filling = (radius / half_box) ** 4
+        share += OF_HIGHER_MULTIPOLES / 16 * filling / (1 - filling)
+
+    # The body's own field sets the size of its images'.
+    density = np.hypot(*found["dipole"].value) / radius + np.hypot(*found["quadrupole"].value) / radius**2
+    force = 2 * np.pi * model.problem.diffusivity * density * radius
+    sizes = {"far_density": density, "dipole": density * radius, "quadrupole": density * radius**2, "force": force}
+    if "torque" in found:
+        sizes["torque"] = max(force * radius, abs(found["torque"].value))
+    return {name: Estimate(each.value, np.hypot(each.error, share * sizes[name])) for name, each in found.items()}
 
 
 def _pair(sums: Floats, index: int) -> Complexes:

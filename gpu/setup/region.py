@@ -20,6 +20,8 @@ MOST_CELLS = 256  # along a side
 ROOM = 2.2  # a body and its force need a box this many times their radius; two walls likewise
 SMALLEST_RING = 0.08  # the projections grow as exp(ℓ/r), and inside this radius they would overflow the tallies
 TWO_EXTRAPOLATION_LENGTHS = 1.7
+SLOWEST_RATE = 3.79  # r_1, at which the boundary layer decays without Dt
+LEAST_GAP = 5  # decay lengths of that layer, between the bodies and their images; with less, those cannot be removed
 
 
 class Ring(NamedTuple):
@@ -80,8 +82,11 @@ def region_of(extent: Extent, force: Force, emission: Emission, options: Options
     region = _with_any_ring(extent, force, emission, options)
     if only_frames:
         return region._replace(ring=Ring(region.ring.end, region.ring.end))
-    if region.kind != SLAB and region.ring.width and region.ring.start < SMALLEST_RING:
-        raise InputError("box or radii must span a third of the persistence length for ρ∞ to be measured")
+    if region.kind == POLAR and region.ring.width and region.ring.start < SMALLEST_RING:
+        raise InputError(
+            "radii must span a third of the persistence length for ρ∞ to be measured. For a mean density of 1, give "
+            "two circles, the outer one first and with inside = true"
+        )
     return region
 
 
@@ -157,7 +162,7 @@ def _container(extent: Extent, force: Force, cells: int) -> Region:
 def _periodic_box(extent: Extent, force: Force, box: float | Sequence[float] | None, cells: int) -> Region:
     problem = extent.problem
     edge = max(force.reach, 0.0)
-    radius = extent.radius + edge
+    radius = reach_of_the_bodies(extent, force)
     period = max(16.0, 8 * radius) * (1 + 1j) if box is None else problem.length(sides_of(box))
     least = ROOM * (extent.half + edge * (1 + 1j))
     if problem.shape.walls > 1:
@@ -179,12 +184,27 @@ def _periodic_box(extent: Extent, force: Force, box: float | Sequence[float] | N
         area=area,
         depth=force.depth,
         period=period,
-        ring=_ring(radius, width / 2) if width >= ROOM * radius else Ring(width / 2, width / 2),
+        ring=_ring(radius, width / 2) if width >= box_for_a_far_field(extent, force) else Ring(width / 2, width / 2),
         columns=columns,
         rows=rows,
         headings=16,
         diffusion_time=across * (_delay(area, extent.lengths.sum()) if problem.shape.walls > 1 else 1),
     )
+
+
+def box_for_a_far_field(extent: Extent, force: Force) -> float:
+    """The least side. The ring needs room, and only the images' diffusion field can be removed, not their layers."""
+    radius = reach_of_the_bodies(extent, force)
+    return max(ROOM * radius, 2 * radius + LEAST_GAP * layer_thickness(extent))
+
+
+def reach_of_the_bodies(extent: Extent, force: Force) -> float:
+    return extent.radius + max(force.reach, 0.0)
+
+
+def layer_thickness(extent: Extent) -> float:
+    """The decay length of its slowest mode. This joins the two limits, of no noise and of much."""
+    return math.sqrt(1 / SLOWEST_RATE**2 + extent.problem.thermal)
 
 
 def sides_of(box: float | Sequence[float]) -> complex:
