@@ -89,11 +89,22 @@ class Group(Shape):
         for i, j in combinations(range(self.walls), 2):
             first, second = self.shapes[i], self.shapes[j]
             far_apart = not first.inside and abs(middles[i] - middles[j]) > radii[i] + radii[j]
-            if far_apart or min(_gap(first, second), _gap(second, first)) > TOUCHING * max(radii[i], radii[j]):
+            touching = TOUCHING * max(radii[i], radii[j])
+            if far_apart or min(_gap(first, second), _gap(second, first)) > touching:
                 continue
             if first.inside:
                 raise InputError(f"{self._name(j)} is not wholly inside its container: it touches it, or lies outside")
+            for outer, inner in ((i, j), (j, i)):
+                if self.shapes[outer].nearest(outlines[inner]).distance.max() < -touching:
+                    raise InputError(f"{self._name(inner)} lies within {self._name(outer)}{self._to_hold(outer)}")
             raise InputError(f"{self._name(i)} and {self._name(j)} overlap or touch: move them apart, or make them one")
+
+    def _to_hold(self, wall: int) -> str:
+        """What a body lacks to be the container."""
+        if self.is_container:
+            return ", which is solid, since there may be only one container: move it out, or remove it"
+        order = ", and put it first" if wall > 0 else ""
+        return f", which is solid. To make shape {wall} the container, give it inside = true{order}"
 
 
 def _search_points(shape: Obstacle) -> Floats:

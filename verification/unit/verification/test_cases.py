@@ -67,7 +67,7 @@ def test_several_shapes_are_read_in_order(tmp_path, spelling):
     [
         ("radius = 1", "raduis = 1", r"\[\[shape\]\] 1 .*did you mean 'radius'"),
         ("inside = true", "inside = 1", "shape.inside"),
-        ("inside = true", "", "overlap"),
+        ("inside = true", "", "give it inside = true"),
         ("[[shape]]", "[shape]", r"\[\[shape\]\]"),
         ('"wca"\nepsilon = 0.1\nsigma = 0.2', '"potential"\nenergy = "x^2"\nrange = 0', "energy.*'x'"),
     ],
