@@ -32,10 +32,10 @@ def parse_points(at: list[str] | None) -> list[Point]:
     return points
 
 
-def check_outputs(inputs: list[Path], plot: Path | None, *others: Path | None) -> None:
+def check_outputs(inputs: list[Path], plot: Path | None, stored: Path | None = None, *others: Path | None) -> None:
     """Fail before the computation if an output cannot be written, or would overwrite another file of the command."""
     taken = {path.resolve() for path in inputs}
-    for path in filter(None, (plot, *others)):
+    for path in filter(None, (plot, stored, *others)):
         if path.resolve() in taken:
             raise InputError(f"{path} is named twice, and would be overwritten: give each output a file of its own")
         taken.add(path.resolve())
@@ -44,6 +44,8 @@ def check_outputs(inputs: list[Path], plot: Path | None, *others: Path | None) -
         from ..pictures.figures import check_picture
 
         check_picture(plot)
+    if stored:
+        results.warn_unless_netcdf(stored)
 
 
 def print_result(result: Result, points: list[Point], as_json: bool, **about: object) -> None:

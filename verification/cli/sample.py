@@ -1,14 +1,16 @@
 """abp-steady sample"""
 
 import dataclasses
-from contextlib import ExitStack
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
 from .options import At, CaseFile, Device, Json, Out, Plot, announce_device
 from .terminal import progress_bar, tell
+
+if TYPE_CHECKING:
+    from gpu.estimates.sampled import Sampled
 
 
 def sample(
@@ -36,23 +38,30 @@ def sample(
     problem, settings = read_case(case)
     points = output.parse_points(at)
     output.check_outputs([case], plot, path, checkpoint, trajectory)
-    with ExitStack() as stack:
-        if trajectory:
-            from ..files.trajectory import recording
 
-            settings |= {"on_frame": stack.enter_context(recording(trajectory, problem)), "frames": frames}
-        result = gpu.sample(
-            problem,
-            seed=seed,
-            threads=threads,
-            device=device if scheduler else announce_device(device),
-            scheduler=scheduler,
-            worker_timeout=worker_timeout,
-            checkpoint=checkpoint,
-            checkpoint_interval=checkpoint_interval,
-            progress=stack.enter_context(progress_bar("sampling", 1.0)),
-            **settings,
-        )
+    def run(**more: Any) -> "Sampled":
+        chosen = device if scheduler else announce_device(device)
+        with progress_bar("sampling", 1.0) as progress:
+            return gpu.sample(
+                problem,
+                seed=seed,
+                threads=threads,
+                device=chosen,
+                scheduler=scheduler,
+                worker_timeout=worker_timeout,
+                checkpoint=checkpoint,
+                checkpoint_interval=checkpoint_interval,
+                progress=progress,
+                **settings,
+                **more,
+            )
+
+    if trajectory:
+        from ..files.trajectory import record
+
+        result = record(trajectory, problem, lambda append: run(on_frame=append, frames=frames))
+    else:
+        result = run()
     if scheduler:  # each worker chose for itself
         tell(f"device: {result.device}")
     if result.force is not None and result.settings.box and (problem.shape.walls > 1 or result.dipole is None):

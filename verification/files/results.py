@@ -4,6 +4,7 @@ import dataclasses
 import json
 import os
 import warnings
+import zlib
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -16,7 +17,7 @@ from reference import AccuracyWarning, Estimate, InputError, Result
 from .case import describe
 from .stored import Stored
 from .window import Window, midpoints, window
-from .writing import check_writable, writing
+from .writing import check_writable, warn_of_ending, write_bytes
 
 if TYPE_CHECKING:
     from xarray import Dataset  # it is slow to import, and most commands store nothing
@@ -34,8 +35,12 @@ class Variable(NamedTuple):
 
 
 def save(result: Result, path: str | os.PathLike[str]) -> None:
-    """Write a result's quantities, and its fields on a grid, as NetCDF that `xarray.open_dataset` opens."""
+    """Write a result's quantities, and its fields on a grid, as NetCDF that `xarray.open_dataset` opens.
+
+    A file at `path` that we did not write is moved aside, with a warning that says where.
+    """
     check_writable(Path(path))
+    warn_unless_netcdf(Path(path))
     write(result.dataset if isinstance(result, Stored) else dataset(result), Path(path))
 
 
@@ -55,10 +60,35 @@ def load(path: str | os.PathLike[str]) -> Stored:
     return Stored(data)
 
 
+def warn_unless_netcdf(path: Path) -> None:
+    warn_of_ending(path, "NetCDF", ".nc", ".nc4", ".cdf", ".netcdf")
+
+
 def write(data: "Dataset", path: Path) -> None:
+    data = data.assign_attrs(checksum=_checksum(data))
     content = bytes(data.to_netcdf(engine="h5netcdf"))  # in memory, since HDF5 does not survive a full disk gracefully
-    with writing(path) as scratch:
-        scratch.write_bytes(content)
+    write_bytes(path, content, _is_ours)
+
+
+def _is_ours(path: Path) -> bool:
+    """xarray keeps our attributes on a result that the user has changed and saved, so `format` alone cannot say."""
+    import h5netcdf
+
+    with h5netcdf.File(path, "r") as file:
+        if file.attrs.get("format") != FORMAT or file.groups:
+            return False
+    data = load(path).dataset
+    return "checksum" not in data.attrs or data.attrs["checksum"] == _checksum(data)  # earlier releases wrote none
+
+
+def _checksum(data: "Dataset") -> str:
+    names = sorted(map(str, data.variables))
+    attributes = sorted(f"{key}={value}" for key, value in data.attrs.items() if key != "checksum")
+    checksum = zlib.crc32(" ".join(names + attributes).encode())
+    for name in names:
+        if data[name].dtype.kind == "f":
+            checksum = zlib.crc32(np.nan_to_num(data[name].values).tobytes(), checksum)  # a NaN's bits may change
+    return f"{checksum:08x}"
 
 
 def dataset(result: Result, points: Sequence[Point] = ()) -> "Dataset":

@@ -1,10 +1,10 @@
 """The sampler's frames as a GSD file."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
+import gsd.fl
 import gsd.hoomd
 import numpy as np
 
@@ -12,15 +12,34 @@ from gpu import Frame
 from reference import Problem
 from reference.arrays import even_angles
 
-from .writing import writing
+from .writing import warn_of_ending, write_file
+
+T = TypeVar("T")
+
+# A chunk in each of our frames. It is outside HOOMD's schema, so no program copies it to a frame that it appends.
+MARK = "abp-steady"
 
 
-@contextmanager
-def recording(path: Path, problem: Problem) -> Iterator[Callable[[Frame], None]]:
-    """A function that appends a frame. The file takes its place only when the block succeeds."""
+def record(path: Path, problem: Problem, run: Callable[[Callable[[Frame], None]], T]) -> T:
+    """Call `run` with a function that appends a frame. The file takes its place only if that succeeds."""
+    warn_of_ending(path, "GSD", ".gsd")
     room = _room_for(problem)
-    with writing(path) as scratch, gsd.hoomd.open(scratch, "w") as file:
-        yield lambda frame: file.append(_as_gsd(frame, room, step=len(file)))
+
+    def fill(scratch: Path) -> T:
+        with gsd.hoomd.open(scratch, "w") as trajectory:
+
+            def append(frame: Frame) -> None:
+                trajectory.file.write_chunk(MARK, np.ones(1, np.uint8))
+                trajectory.append(_as_gsd(frame, room, step=len(trajectory)))
+
+            return run(append)
+
+    return write_file(path, fill, _is_ours)
+
+
+def _is_ours(path: Path) -> bool:
+    with gsd.fl.open(str(path), "r") as file:
+        return file.nframes > 0 and all(file.chunk_exists(frame, MARK) for frame in range(file.nframes))
 
 
 class Room(NamedTuple):

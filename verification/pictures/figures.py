@@ -1,7 +1,9 @@
 """Making a figure, and writing it."""
 
+import io
 import math
 from pathlib import Path
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import FigureCanvasBase
@@ -11,7 +13,8 @@ from reference import Estimate, InputError
 from reference.arrays import Floats
 from reference.problem.shapes import Shape
 
-from ..files.writing import check_writable, writing
+from ..files.seal import BLANK, is_sealed, sealed
+from ..files.writing import check_writable, write_bytes
 
 COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000"]  # Okabe and Ito's
 
@@ -48,5 +51,23 @@ def check_picture(path: Path) -> None:
 
 
 def write_picture(figure: Figure, path: Path) -> None:
-    with writing(path) as scratch:
-        figure.savefig(scratch, format=path.suffix[1:].lower(), dpi=130)
+    format = path.suffix[1:].lower()
+    content = io.BytesIO()
+    figure.savefig(content, format=format, dpi=130, **_room_for_a_seal(format))
+    write_bytes(path, sealed(content.getvalue()), is_sealed)
+
+
+def _room_for_a_seal(format: str) -> dict[str, Any]:
+    """As arguments of `savefig`. A picture with none is never taken for ours."""
+    match format:
+        case "png":
+            return {"metadata": {"Software": BLANK}}
+        case "pdf" | "svg" | "eps" | "ps":
+            return {"metadata": {"Creator": BLANK}}
+        case "jpg" | "jpeg" | "gif":
+            return {"pil_kwargs": {"comment": BLANK}}
+        case "tif" | "tiff":
+            return {"pil_kwargs": {"software": BLANK}}
+        case "webp" | "avif":
+            return {"pil_kwargs": {"xmp": BLANK.encode()}}
+    return {}

@@ -17,6 +17,7 @@ from matplotlib.ticker import NullLocator
 
 from gpu.release import version
 
+from ..files.seal import BLANK
 from .evidence import BEYOND, CHECKS, CORRECTED, FAILS, HOLDS, ON_THE_PAPER, SECTIONS, UNSETTLED, Record
 from .typeset import typeset
 
@@ -117,6 +118,7 @@ def page(claims: list[Record], pictures: dict[str, str], full: bool, pattern: st
     libraries = ", ".join(f"{name} {metadata.version(name)}" for name in _LIBRARIES)
     return f"""<!DOCTYPE html>
 <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+<meta name="generator" content="{BLANK}">
 <title>abp-steady: the claims, checked</title>
 <style>{Path(__file__).with_name("report.css").read_text(encoding="utf-8")}</style></head><body>
 <h1>Steady states of active Brownian particles, checked</h1>

@@ -15,7 +15,8 @@ from pytest import ExitCode
 
 from reference import InputError
 
-from ..files.writing import check_writable, writing
+from ..files.seal import is_sealed, sealed
+from ..files.writing import check_writable, write_bytes
 from . import report, worker
 from .evidence import SECTIONS, Record
 
@@ -42,10 +43,14 @@ def run(folder: Path, full: bool, pattern: str | None, progress: Callable[..., N
     pictures = {outcome.record["name"]: outcome.picture for outcome in outcomes}
 
     page = report.page(records, pictures, full, pattern, seconds=time.monotonic() - began)
-    for name, text in (("claims.json", json.dumps(records, indent=1)), ("index.html", page)):
-        with writing(folder / name) as path:
-            path.write_text(text, encoding="utf-8")
+    write_bytes(folder / "claims.json", json.dumps(records, indent=1).encode(), _holds_only_records)
+    write_bytes(folder / "index.html", sealed(page.encode()), is_sealed)
     return records
+
+
+def _holds_only_records(path: Path) -> bool:
+    """A list has no room for a seal, so it is known by its keys."""
+    return {frozenset(record) for record in json.loads(path.read_bytes())} == {Record.__required_keys__}
 
 
 def _gather(scratch: Path, full: bool, pattern: str, progress: Callable[..., None]) -> list[Outcome]:
