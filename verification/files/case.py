@@ -1,7 +1,6 @@
 """Case files: TOML that describes a problem, and optionally how to sample it."""
 
 import os
-import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,12 +9,12 @@ from reference import InputError, Problem
 from reference.problem.groups import Group
 from reference.problem.part import Part
 
-from .case_keys import KINDS, PAIRS, Keys, Particles, Sampler, Table, checked
+from .case_keys import KINDS, PAIRS, Keys, Particles, Sampler, Table, checked, folded_key, kinds_of
+from .hints import refuse_strangers, refuse_strangers_at_the_top
 from .lenient_toml import parse
 from .text import open_text, suggest
 
 MOST_CHARACTERS = 4_000_000
-TABLES = ("particles", "shape", "wall", "sampler")
 
 
 class Case(NamedTuple):
@@ -39,10 +38,11 @@ def read_case(path: str | os.PathLike[str]) -> Case:
 
 
 def build(tables: Table, folder: Path) -> Case:
+    refuse_strangers_at_the_top(tables)
     tables = _folded(tables, "the case")
-    for name in tables:
-        if name not in TABLES:
-            raise InputError(f"{name} is an unknown table, or a key outside its table; {suggest(name, TABLES)}")
+    for name, given in tables.items():  # first, since a misplaced key is also missing from its own table
+        if isinstance(given, dict):
+            refuse_strangers(given, name)
 
     def table(name: str) -> Table:
         return _folded(tables.get(name, {}), name)
@@ -51,8 +51,9 @@ def build(tables: Table, folder: Path) -> Case:
         keys = _keys_of_kind(_folded(given, name), name)
         return getattr(reference, type(keys).__name__)(**keys.arguments(folder))
 
-    def one_of_several(index: int, given: object) -> Part:
+    def one_of_several(index: int, given: Table) -> Part:
         try:
+            refuse_strangers(given, "shape")
             return part("shape", given)
         except InputError as error:
             raise InputError(f"[[shape]] {index} (counting from 0): {error}") from error
@@ -88,20 +89,22 @@ def _described(part: Part) -> Table:
 
 
 def _keys_of_kind(table: Table, name: str) -> Keys:
-    kinds = {keys.__name__.lower(): keys for keys in KINDS[name]}
+    kinds = kinds_of(name)
     if "kind" not in table:
         raise InputError(f"{name}.kind is missing: add it under [{name}], as one of {', '.join(kinds)}")
     kind = str(table.pop("kind")).strip().lower()
+    for other in KINDS:
+        if other != name and kind in kinds_of(other):
+            raise InputError(f"{name}.kind = {kind!r} is a kind of {other}, and belongs under [{other}]")
     if kind not in kinds:
         raise InputError(f"{name}.kind = {kind[:40]!r} is unknown; {suggest(kind, kinds)}")
     return checked(kinds[kind], table, name)
 
 
 def _folded(table: object, name: str) -> Table:
-    """With its keys in lower case, and underscores between their words."""
     if not isinstance(table, dict):
         raise InputError(f"{name} must be a table, begun by the line [{name}]")
-    folded = {re.sub(r"[\s-]", "_", key.strip().lower()): value for key, value in table.items()}
+    folded = {folded_key(key): value for key, value in table.items()}
     if len(folded) < len(table):
         raise InputError(f"{name} has a key twice, in different letter cases: keep one")
     return folded

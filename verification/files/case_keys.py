@@ -1,5 +1,6 @@
 """The keys of a case file's tables, and their types. The problem itself checks their ranges."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -9,7 +10,6 @@ from reference import InputError
 
 from .formula import Formula
 from .points import read_points
-from .text import suggest
 
 
 def _whole_if_it_is(number: object) -> object:
@@ -149,6 +149,16 @@ KINDS: dict[str, list[type[Keys]]] = {
     "shape": [Plane, Channel, Annulus, Circle, Ellipse, Outline, Polygon, Rectangle],
     "wall": [Inflow, Hard, Harmonic, Soft, WCA, Potential, Ratchet],
 }
+TABLES: dict[str, list[type[Keys]]] = {"particles": [Particles], **KINDS, "sampler": [Sampler]}
+
+
+def kinds_of(name: str) -> dict[str, type[Keys]]:
+    return {keys.__name__.lower(): keys for keys in TABLES[name]}
+
+
+def folded_key(key: str) -> str:
+    """In lower case, with underscores between its words."""
+    return re.sub(r"[\s-]", "_", key.strip().lower())
 
 
 def checked(keys: type[Keys], table: Table, name: str) -> Keys:
@@ -156,15 +166,16 @@ def checked(keys: type[Keys], table: Table, name: str) -> Keys:
     try:
         return keys.model_validate(table)
     except ValidationError as failure:
-        # A misspelt key is also a missing one, and the misspelling is the cause.
+        # Another kind's key leaves one of this kind's missing, and is the cause.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
     key = str(error["loc"][0])
-    if error["type"] == "extra_forbidden" and any(key in other.model_fields for other in KINDS.get(name, [])):
-        own = ", ".join(keys.model_fields) or "none"
-        raise InputError(f"{name}.{key} is an unknown key for the kind {keys.__name__.lower()}, whose keys are: {own}")
     if error["type"] == "extra_forbidden":
-        known = [*keys.model_fields, "kind"] if name in KINDS else list(keys.model_fields)
-        raise InputError(f"{name}.{key} is an unknown key; {suggest(key, known)}")
+        own = ", ".join(keys.model_fields) or "none"
+        owners = ", ".join(kind for kind, other in kinds_of(name).items() if key in other.model_fields)
+        raise InputError(
+            f"{name}.{key} is an unknown key for the kind {keys.__name__.lower()}, whose keys are: {own}. "
+            f"It goes with: {owners}"
+        )
     if error["type"] == "missing":
         raise InputError(f"{name}.{key} is missing: add it under [{name}]")
     raise InputError(f"{name}.{key} = {repr(error['input'])[:60]}: {error['msg'].lower()}")

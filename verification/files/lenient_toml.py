@@ -13,6 +13,8 @@ FOREIGN_COMMENT = re.compile(r"\s*(;|//|%)")
 ONE_NUMBER_WITH_A_COMMA = re.compile(r"[^=]*=\s*[-+]?\d+,(?!\d{3}\s*$)\d+([eE][-+]?\d+)?\s*")  # 1,000 is ambiguous
 
 FOR_SEVERAL_SHAPES = "Begin each of several shapes with the line [[shape]]"
+FOR_THE_COUNT = "The number of particles belongs under [sampler]"
+FOR_REPEATS = "It is given twice: keep one, or add the line that begins its own table, such as [wall]"
 FOR_VALUES = (
     "Write key = value, with words and formulas in quotes, and numbers with a decimal point and no thousands separator"
 )
@@ -21,12 +23,20 @@ FOR_VALUES = (
 def parse(text: str) -> Table:
     lines = _mended(text.translate(TYPOGRAPHY).split("\n"))
     try:
-        return tomllib.loads("\n".join(lines))
+        return tomllib.loads("\n".join(lines) + "\n")  # so that an error in the last line has its number
     except (ValueError, RecursionError) as error:
         place = re.search(r"line (\d+)", str(error))
         shown = f": {lines[int(place[1]) - 1].strip()[:60]!r}" if place else ""
-        advice = FOR_SEVERAL_SHAPES if re.search(r"\[\s*shape\s*\]", shown, re.IGNORECASE) else FOR_VALUES
-        raise InputError(f"not valid TOML, {error}{shown}. {advice}") from error
+        raise InputError(f"not valid TOML, {error}{shown}. {_advice(str(error), shown)}") from error
+
+
+def _advice(error: str, line: str) -> str:
+    is_repeated = "overwrite" in error or "twice" in error
+    if re.search(r"\[\s*shape\s*\]", line, re.IGNORECASE):
+        return FOR_SEVERAL_SHAPES
+    if "overwrite" in error and re.search(r"\[\s*particles\s*\]", line, re.IGNORECASE):
+        return FOR_THE_COUNT
+    return FOR_REPEATS if is_repeated else FOR_VALUES
 
 
 def _mended(lines: list[str]) -> list[str]:

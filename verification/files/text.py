@@ -51,10 +51,19 @@ codecs.register_error("windows", _as_windows)
 TYPOGRAPHY = str.maketrans("\u00a0\u202f\u2009−“”„‘’", '   -"""\'\'', "\ufeff\u200b\x1a")
 
 
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """If it is a slip of the fingers away: one letter, and one more in every eight. A looser guess misleads."""
+    for guess in difflib.get_close_matches(word, list(known), 1, cutoff=0.75):
+        shared = sum(block.size for block in difflib.SequenceMatcher(None, guess, word).get_matching_blocks())
+        if max(len(word), len(guess)) - shared <= 1 + len(guess) // 8:
+            return guess
+    return None
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     known = list(known)
-    close = difflib.get_close_matches(word, known, 1)
-    return f"did you mean {close[0]!r}?" if close else f"the choices are {', '.join(known)}"
+    guess = closest(word, known)
+    return f"did you mean {guess!r}?" if guess else f"the choices are {', '.join(known)}"
 
 
 def _encoding(head: bytes) -> str:
