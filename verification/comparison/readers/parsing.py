@@ -16,6 +16,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 WORDS_OR_PADDING = re.compile(rb"[A-DF-Za-df-z\t]|(^|[\s,;]) ")
+NO_MEMORY = re.compile(r"out of memory|Calling read\(nbytes\) on source failed")  # pandas says so as of bad text
 THREADS = 2  # more would only wait for the one that cuts the text up
 
 
@@ -27,7 +28,9 @@ def parsed(text: bytes, separator: str | None, **options: object) -> pd.DataFram
             return pd.read_csv(
                 io.BytesIO(text), sep=separator, header=None, skipinitialspace=is_padded, low_memory=False, **options
             )
-        except ValueError:
+        except ValueError as error:
+            if NO_MEMORY.search(str(error)):
+                raise MemoryError from error
             return None
 
     # Numbers with single separators, as programs write them, take half the time of any white space.
