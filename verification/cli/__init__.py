@@ -1,49 +1,26 @@
-"""The command line. Exit status: 0 fine; 1 a claim failed or the data disagree; 2 bad input.
+"""The command line. Exit status: 0 fine; 1 a claim failed or the data disagree; 2 bad input, or any other failure.
 
-Each command imports the numerics when it runs, so that `--help` and `--version` load none of them.
+Libraries are imported only once `main` can catch their failures, and the numerics only by the command that runs, so that
+`--help` and `--version` load none of them.
 """
 
 import sys
-import warnings
-from typing import Annotated
 
-import typer
-
-from . import compare, examples, sample, solve, verify
-from .terminal import tell
-
-app = typer.Typer(
-    help="Steady states of active Brownian particles at walls: exact, approximate and sampled, with honest errors.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-for command in (verify.verify, solve.solve, sample.sample, compare.compare, examples.examples):
-    app.command()(command)
-
-
-@app.callback(invoke_without_command=True)
-def _options(version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False) -> None:
-    if version:
-        from gpu.release import version as installed
-
-        print(installed())
-        raise typer.Exit
+from .status import FAILED, settle_exit_status, status_of
 
 
 def main(arguments: list[str] | None = None) -> None:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a terminal that cannot show ρ must not stop a run
-            stream.reconfigure(errors="replace")
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
-        try:
-            app(arguments, prog_name="abp-steady")
-        except Exception as error:
-            from reference import InputError
+    owns_the_process = arguments is None
+    if owns_the_process:
+        settle_exit_status(FAILED)
+    words = sys.argv[1:] if arguments is None else arguments
+    status = status_of(lambda: _run(arguments), command=words[0] if words else "")
+    if owns_the_process:
+        settle_exit_status(status)
+    sys.exit(status)
 
-            if not isinstance(error, InputError | OSError | MemoryError):
-                raise
-            tell(f"error: {str(error) or 'out of memory: use fewer particles or cells'}")
-            sys.exit(2)
+
+def _run(arguments: list[str] | None) -> None:
+    from .commands import run
+
+    run(arguments)

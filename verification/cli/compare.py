@@ -5,10 +5,10 @@ import json
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from typer import Argument, Option
 
 from .options import CaseFile, Device, Json, Plot, announce_device
+from .status import Refuted
 from .terminal import progress_bar
 
 Data = Annotated[list[Path], Argument(metavar="DATA...", help="LAMMPS dumps, GSD, XYZ, NumPy or CSV files.")]
@@ -55,4 +55,5 @@ def compare(
         print(verdict)
     if plot:
         verdict.plot(plot)
-    raise typer.Exit(0 if verdict.agree else 1)
+    if not verdict.agree:
+        raise Refuted

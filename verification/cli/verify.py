@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from typer import Option
 
+from .status import Refuted
 from .terminal import out, progress_bar
 
 Folder = Annotated[Path, Option("--out", metavar="DIR", help="Where index.html and claims.json go.")]
@@ -21,7 +21,8 @@ def verify(folder: Folder = Path("report"), full: Full = False, pattern: Pattern
     from ..suite.evidence import CHECKS, ON_THE_PAPER
 
     with progress_bar("claims") as update:
-        claims = runner.run(folder, full, pattern, update)
+        outcomes = runner.run(folder, full, pattern, update)
+    claims = [outcome.record for outcome in outcomes]
     table = Table("the paper says", "we found", "our check", "so the paper", show_lines=True)
     for claim in claims:
         found = claim["statement"] if claim["verdict"] == "pass" else f"{claim['name']}: {claim['failure']}"
@@ -29,4 +30,6 @@ def verify(folder: Folder = Path("report"), full: Full = False, pattern: Pattern
     out.print(table)
     failed = sum(claim["verdict"] == "fail" for claim in claims)
     out.print(f"{len(claims) - failed} passed, {failed} failed\nThe report is {folder / 'index.html'}", soft_wrap=True)
-    raise typer.Exit(1 if failed else 0)
+    runner.refuse_crashes(outcomes)
+    if failed:
+        raise Refuted

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -20,14 +21,18 @@ from ..files.writing import check_writable, write_bytes
 from . import report, worker
 from .evidence import SECTIONS, Record
 
+SIGKILL = 9  # with which Linux frees memory; Windows has no such name
+NO_MEMORY = re.compile("MemoryError|Memory allocation|failed to map segment")
+
 
 class Outcome(NamedTuple):
     record: Record
     picture: str
     place: tuple[str, int]  # of its test
+    crash: str | None = None  # the traceback, if it ended in anything but its own check
 
 
-def run(folder: Path, full: bool, pattern: str | None, progress: Callable[..., None]) -> list[Record]:
+def run(folder: Path, full: bool, pattern: str | None, progress: Callable[..., None]) -> list[Outcome]:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -45,7 +50,19 @@ def run(folder: Path, full: bool, pattern: str | None, progress: Callable[..., N
     page = report.page(records, pictures, full, pattern, seconds=time.monotonic() - began)
     write_bytes(folder / "claims.json", json.dumps(records, indent=1).encode(), _holds_only_records)
     write_bytes(folder / "index.html", sealed(page.encode()), is_sealed)
-    return records
+    return outcomes
+
+
+def refuse_crashes(outcomes: list[Outcome]) -> None:
+    """A claim that could not be checked has not been refuted."""
+    crashed = [outcome for outcome in outcomes if outcome.crash]
+    if not crashed:
+        return
+    first = crashed[0].record
+    kind = MemoryError if "MemoryError" in str(first["failure"]) else RuntimeError
+    error = kind(f"{len(crashed)} of the claims could not be checked, such as {first['name']}: {first['failure']}")
+    error.add_note(str(crashed[0].crash))
+    raise error
 
 
 def _holds_only_records(path: Path) -> bool:
@@ -77,9 +94,21 @@ def _gather(scratch: Path, full: bool, pattern: str, progress: Callable[..., Non
     if pattern and statuses <= {ExitCode.NO_TESTS_COLLECTED, ExitCode.USAGE_ERROR}:
         raise InputError(f"-k {pattern} matches no claim: try completeness, flux, annulus or simulation")
     if not statuses <= {ExitCode.OK, ExitCode.TESTS_FAILED} or len(done()) != total():
-        said = (scratch / "log").read_text(errors="replace")[-2000:]
-        raise InputError(f"the claims could not all be run; reinstall the package. pytest said:\n{said}")
+        raise InputError(_why_unfinished(scratch, statuses))
     return [Outcome(**json.loads(path.read_text())) for path in done()]
+
+
+def _why_unfinished(scratch: Path, statuses: set[int]) -> str:
+    said = (scratch / "log").read_text(errors="replace")[-2000:]
+    begun = [path for path in scratch.glob("*.taken") if not path.with_suffix(".json").exists()]
+    where = f" in {' and '.join(path.stem.removeprefix('test_') for path in begun)}" if begun else ""
+    if -SIGKILL in statuses:
+        cause = f"a process was killed{where}, most likely for lack of memory"
+    elif NO_MEMORY.search(said):
+        cause = f"a process ran out of memory{where}"
+    else:
+        cause = f"a process ended{where}" if begun else "reinstall the package"
+    return f"the claims could not all be run: {cause}. pytest said:\n{said}"
 
 
 def _environment(full: bool) -> dict[str, str]:

@@ -3,6 +3,7 @@
 import inspect
 import json
 import sys
+import traceback
 from pathlib import Path
 
 import pytest
@@ -41,7 +42,15 @@ class Worker:
         picture = report.picture(claim.figure, dpi=150 if claim.full else 90) if claim.figure else ""
         file, line, _ = item.location
         content = {"record": _record(item, call, claim), "picture": picture, "place": (file, line)}
+        if call.excinfo and not _is_a_failed_check(call.excinfo.value):
+            content["crash"] = "".join(traceback.format_exception(call.excinfo.value))
         (self.folder / f"{item.name}.json").write_text(json.dumps(content))
+
+
+def _is_a_failed_check(error: BaseException) -> bool:
+    if isinstance(error, BaseExceptionGroup):  # Hypothesis may find several
+        return all(map(_is_a_failed_check, error.exceptions))
+    return isinstance(error, AssertionError | pytest.fail.Exception)
 
 
 def _record(item: pytest.Function, call: pytest.CallInfo[None], claim: Claim) -> Record:

@@ -76,10 +76,6 @@ def test_an_energy_from_a_formula_is_solved_stored_and_solved_again(run, case):
     assert solve(verification.load("a.nc").problem).pressure.value == out["pressure"]["value"]
 
 
-class Reached(Exception):
-    """The library was called, with these arguments."""
-
-
 @pytest.mark.parametrize(
     ("command", "function", "options"),
     [
@@ -100,15 +96,16 @@ class Reached(Exception):
 )
 def test_every_option_reaches_the_library(run, case, monkeypatch, command, function, options):
     signature = inspect.signature(pkgutil.resolve_name(function))
+    reached = {}
 
     def stop(*arguments, **named):
-        raise Reached(signature.bind(*arguments, **named).arguments)
+        reached.update(signature.bind(*arguments, **named).arguments)
+        raise KeyboardInterrupt
 
     monkeypatch.setattr(function, stop)
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
-    with pytest.raises(Reached) as reached:
-        run(command[0], case(CIRCLE, HARD), *command[1:], *flags)
-    assert {name: reached.value.args[0].get(name) for name in options} == options
+    run(command[0], case(CIRCLE, HARD), *command[1:], *flags)
+    assert {name: reached.get(name) for name in options} == options
 
 
 def test_a_channels_trajectory_is_centred_in_its_box(run, case):

@@ -7,7 +7,7 @@ import typer.main
 
 from reference import InputError
 from verification import read_case
-from verification.cli import app
+from verification.cli.commands import app
 from verification.files.case_keys import KINDS, Particles, Sampler
 from verification.files.text import suggest
 
