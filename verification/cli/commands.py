@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from . import compare, examples, sample, solve, verify
+from .spelling import spell_out_on
 from .terminal import tell
 
 app = typer.Typer(
@@ -31,8 +32,7 @@ def _options(version: Annotated[bool, typer.Option("--version", help="Print the 
 
 def run(arguments: list[str] | None) -> None:
     for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a terminal that cannot show ρ must not stop a run
-            stream.reconfigure(errors="replace")
+        spell_out_on(stream)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         app(arguments, prog_name="abp-steady")

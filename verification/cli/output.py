@@ -5,7 +5,6 @@ import math
 from pathlib import Path
 
 import numpy as np
-from rich.table import Table
 
 from reference import Estimate, InputError, Result
 from reference.problem.groups import Group
@@ -14,7 +13,7 @@ from ..files import results
 from ..files.results import Point
 from ..files.writing import check_writable
 from ..suite.evidence import show
-from .terminal import out, progress_bar
+from .terminal import print_table, progress_bar
 
 OF_EACH_SHAPE = ("flux", "wall_count", "pressure", "force", "torque")
 
@@ -64,10 +63,8 @@ def print_result(result: Result, points: list[Point], as_json: bool, **about: ob
     for name, entries in fields.items():
         rows += [(f"{name} at ({x:g}, {y:g})", entry) for (x, y), entry in zip(points, entries)]
     title = f"{result.problem.shape.kind}, {result.method}"
-    table = Table("quantity", "value ± error", title=title, title_justify="left")
-    for name, estimate in rows:
-        table.add_row(name, "\n".join(map(show, estimate if estimate.shape else [estimate])))
-    out.print(table)
+    cells = [(name, "\n".join(map(show, estimate if estimate.shape else [estimate]))) for name, estimate in rows]
+    print_table(["quantity", "value ± error"], cells, title=title, title_justify="left")
 
 
 def write_files(result: Result, points: list[Point], path: Path | None, plot: Path | None) -> None:

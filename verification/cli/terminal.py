@@ -1,9 +1,12 @@
 """Results go to standard output. Progress, warnings and errors go to standard error."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import Any
 
 from rich.console import Console
+
+from .spelling import spelled
 
 out = Console(markup=False, highlight=False)
 _err = Console(markup=False, highlight=False, stderr=True, soft_wrap=True)
@@ -11,6 +14,15 @@ _err = Console(markup=False, highlight=False, stderr=True, soft_wrap=True)
 
 def tell(message: str) -> None:
     _err.print(message)
+
+
+def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]], **options: Any) -> None:
+    from rich.table import Column, Table
+
+    table = Table(*(Column(spelled(heading, out.encoding), overflow="fold") for heading in headings), **options)
+    for row in rows:
+        table.add_row(*(spelled(cell, out.encoding) for cell in row))
+    out.print(table)
 
 
 @contextmanager
