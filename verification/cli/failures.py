@@ -47,6 +47,8 @@ def _message(error: BaseException, command: str) -> str:
     if isinstance(error, ImportError):
         return f"a library cannot be loaded: {error}. If it is missing or damaged, reinstall abp-steady"
     named = traceback.format_exception_only(error)[0].strip()
+    if isinstance(error, SystemError):  # what is left of a MemoryError that C code lost
+        named += ". A lack of memory can cause that"
     return f"abp-steady failed unexpectedly, with {named}\nPlease report it, with the output of a run with {TRACEBACK}=1 set"
 
 

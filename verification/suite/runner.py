@@ -99,7 +99,7 @@ def _gather(scratch: Path, full: bool, pattern: str, progress: Callable[..., Non
 
 
 def _why_unfinished(scratch: Path, statuses: set[int]) -> str:
-    said = (scratch / "log").read_text(errors="replace")[-2000:]
+    said = (scratch / "log").read_text(errors="replace")
     begun = [path for path in scratch.glob("*.taken") if not path.with_suffix(".json").exists()]
     where = f" in {' and '.join(path.stem.removeprefix('test_') for path in begun)}" if begun else ""
     if -SIGKILL in statuses:
@@ -107,8 +107,12 @@ def _why_unfinished(scratch: Path, statuses: set[int]) -> str:
     elif NO_MEMORY.search(said):
         cause = f"a process ran out of memory{where}"
     else:
-        cause = f"a process ended{where}" if begun else "reinstall the package"
-    return f"the claims could not all be run: {cause}. pytest said:\n{said}"
+        cause = (
+            f"a process ended{where}"
+            if begun
+            else "they could not be loaded; if memory is not short, reinstall the package"
+        )
+    return f"the claims could not all be run: {cause}. pytest said:\n{said[-2000:]}"
 
 
 def _environment(full: bool) -> dict[str, str]:

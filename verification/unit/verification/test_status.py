@@ -70,6 +70,7 @@ def test_the_traceback_is_shown_on_request(fail_with, monkeypatch):
         (SystemExit("a library gave up"), "a library gave up"),
         (GeneratorExit(), "GeneratorExit"),
         (RecursionError("too deep"), "too deep"),
+        (SystemError("error return without exception set"), "lack of memory"),
         (ImportError("no module named gsd"), "reinstall"),
         (OSError(errno.ENOSPC, "No space left on device"), "No space"),
     ],
