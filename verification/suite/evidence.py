@@ -85,15 +85,19 @@ def scaled(estimate: Estimate, factor: ArrayLike) -> Estimate:
     return Estimate(estimate.value * factor, estimate.error * np.abs(factor))
 
 
-def deviation(measured: Estimate, expected: Estimate | ArrayLike) -> float:
-    """The largest difference, in combined errors."""
-    error = np.hypot(measured.error, getattr(expected, "error", 0.0))
+def deviation(measured: Estimate, expected: Estimate | ArrayLike, bias: float = 0.0) -> float:
+    """The largest difference, in combined errors. A known relative `bias` widens them by as much as `agrees` needs."""
+    allowance = bias * abs(np.asarray(expected)) / SIGMAS
+    error = np.hypot(measured.error + allowance, getattr(expected, "error", 0.0))
     return float(np.max(abs(measured.value - np.asarray(expected)) / error))
 
 
-def agrees(measured: Estimate, expected: Estimate | ArrayLike) -> bool:
-    """Within what chance allows of standard errors."""
-    return deviation(measured, expected) < SIGMAS
+def agrees(measured: Estimate, expected: Estimate | ArrayLike, bias: float = 0.0) -> bool:
+    """Within what chance allows of standard errors: the check of `Claim.agree`, for its controls."""
+    sigmas = deviation(measured, expected, bias)
+    if np.isnan(sigmas):  # or a control would count as rejected, with nothing compared
+        raise AssertionError("a value or its error is not a number")
+    return sigmas <= SIGMAS
 
 
 def power_law(x: ArrayLike, y: Estimate | ArrayLike) -> Estimate:
@@ -122,7 +126,7 @@ class Claim:
         self.measured.append(text)
 
     def control(self, text: str, passes: object) -> None:
-        """Something wrong on purpose, which the claim's own check must reject."""
+        """`passes` is what the claim's own check says of a changed input, which it must reject."""
         self.controls.append(text)
         if passes:
             raise AssertionError(f"the control was not rejected: {text}")
@@ -144,8 +148,7 @@ class Claim:
         self, name: str, measured: Estimate, expected: Estimate | ArrayLike, ceiling: float, bias: float = 0.0
     ) -> None:
         """Within 4.5 standard errors, each under `ceiling` so that noise cannot pass. `bias` is a known relative one."""
-        allowance = bias * abs(np.asarray(expected)) / SIGMAS
-        sigmas = deviation(Estimate(measured.value, measured.error + allowance), expected)
+        sigmas = deviation(measured, expected, bias)
         if measured.shape:
             self.record(f"{name}: at most {sigmas:.1f} σ off in {np.size(measured.value)} values")
         else:

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from reference import Estimate
-from verification.suite.evidence import Claim, deviation, power_law
+from verification.suite.evidence import Claim, agrees, deviation, power_law
 
 
 @pytest.fixture
@@ -29,6 +29,16 @@ def test_a_known_bias_adds_just_itself_to_the_allowance(claim):
 def test_noise_and_nan_cannot_pass_for_agreement(claim, measured):
     with pytest.raises(AssertionError):
         claim.agree("vague", measured, 1.0, ceiling=0.2)
+
+
+def test_a_control_is_allowed_the_same_bias():
+    assert agrees(Estimate(2.64, 0.1), 2.0, bias=0.1)
+    assert not agrees(Estimate(2.66, 0.1), 2.0, bias=0.1)
+
+
+def test_nan_cannot_pass_for_a_rejected_control():
+    with pytest.raises(AssertionError, match="not a number"):
+        agrees(Estimate([1.0, np.nan], 0.1), 1.0)
 
 
 def test_a_control_that_passes_fails_the_claim(claim):
