@@ -25,6 +25,14 @@ def implied_flux(r, density):
     return -np.pi * np.polyfit(np.log(r), density, 1)[0]
 
 
+def flux_from_two_densities(sampled, near, far):
+    """The same, in any units, from the particles' density at two radii."""
+    density = sampled.density([near, far], 0)
+    per_drop = 2 * np.pi * sampled.problem.diffusivity / np.log(far / near)
+    # The two densities are correlated, and the sum of their errors is a bound however they are.
+    return Estimate(per_drop * (density[0] - density[1]), per_drop * density.error.sum())
+
+
 def misses_of_finite_elements(inner, rng, ax):
     """Of the flux that the slope implies: in the bulk, and within the layer. The gap and the inflow are drawn."""
     outer = inner + rng.uniform(6, 20)
@@ -68,15 +76,13 @@ def test_annulus_diffusion_solution_carries_all_the_flux(claim):
     problem = Problem(Annulus(1.5, 7.5), inflow, speed=0.6, rotational_diffusion=0.4)
     sampled = claim.sample(problem, seed=9, time=2500, cells=20)
     near, far = 2.55, 6.45  # 0.7 ℓ from each wall
-    density = sampled.density([near, far], 0)
-    per_drop = 2 * np.pi * problem.diffusivity / np.log(far / near)
-    # The two densities are correlated, and the sum of their errors is a bound however they are.
-    implied = Estimate(per_drop * (density[0] - density[1]), per_drop * density.error.sum())
+    implied = flux_from_two_densities(sampled, near, far)
     claim.agree("particles: flux implied by the slope", implied, sampled.flux, ceiling=0.01 * sampled.flux.value)
-    claim.control("a diffusivity 5% too high", agrees(Estimate(1.05 * implied, implied.error), sampled.flux))
+    from_the_layers = flux_from_two_densities(sampled, 1.53, 7.47)
+    claim.control("the particles' slope from within the layers", agrees(from_the_layers, sampled.flux))
 
     r = np.linspace(1.65, 7.35, 20)
-    line = density[0] - sampled.flux * np.log(r / near) / (2 * np.pi * problem.diffusivity)
+    line = sampled.density(near, 0) - sampled.flux * np.log(r / near) / (2 * np.pi * problem.diffusivity)
     dots(by_particles, r / problem.persistence_length, sampled.density(r, 0), "particles")
     by_particles.plot(r / problem.persistence_length, line, label="slope from the measured flux")
     by_particles.set(xlabel="r / ℓ", ylabel="density ρ", xscale="log")
@@ -104,9 +110,15 @@ def test_annulus_series_and_its_constant(claim):
 
     r = np.linspace(1, 5, 17)
     current = integral([series(x, 0, THETA) * np.cos(THETA) for x in r])
-    assert -r * current / np.pi == approx(b, abs=1e-10)
+
+    def gives_b(current):
+        return -r * current / np.pi == approx(b, abs=1e-10)
+
+    assert gives_b(current)
     assert exact.current(r, 0)[0].value == approx(current, abs=1e-10)
-    claim.control("the printed b = −J_r/π", -current / np.pi == approx(b, rel=0.1))
+    claim.record(f"the printed b = −J_r/π falls from {-current[0] / np.pi:.3f} to {-current[-1] / np.pi:.3f}")
+    wider = solve(Problem(Annulus(1, 5.5), PAPERS.wall))
+    claim.control("the current of an annulus 10% wider", gives_b(wider.current(r, 0)[0].value))
 
     ax = claim.axes()
     ax.plot(r, -r * current / np.pi, "o", label="$-r J_r/π$")
@@ -125,12 +137,16 @@ def test_annulus_in_the_mean(claim):
     exact = solve(PAPERS)
     mean = approximate(PAPERS, "mean")
     a, b = constants(mean)
+
+    def has_the_bulk_density(density):
+        return density / exact.density(3, 0) == approx(1, abs=0.012)
+
     miss = mean.density(3, 0) / exact.density(3, 0) - 1
     claim.record(f"a = {a:.5f}, b = {b:.5f}; ρ(3) is off by {miss:.2%}")
     assert (a, b) == approx((1.34968, 0.38005), abs=1e-5)
-    assert abs(miss) < 0.012
+    assert has_the_bulk_density(mean.density(3, 0))
     naive = 2 * np.pi * (1 + np.log(3) / np.log(5))
-    claim.control("ρ = 2πB on each wall", naive / exact.density(3, 0) == approx(1, abs=0.012))
+    claim.control("ρ = 2πB on each wall", has_the_bulk_density(naive))
 
     wide = Problem(Annulus(20, 60), PAPERS.wall)
     wide_miss = approximate(wide, "mean").flux / solve(wide).flux - 1
