@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 
 from reference import Circle, Inflow, Plane, Problem, approximate, solve
-from verification.suite.evidence import BEYOND, CORRECTED, FAILS, HOLDS, agrees, power_law, scaled, show
+from verification.suite.evidence import BEYOND, CORRECTED, FAILS, HOLDS, agrees, deviation, power_law, scaled, show
 
 from .common import costly, mid_angles, paper, step_circle, step_solution
 from .drawing import dots, grid, plain_ticks, three_maps
@@ -26,11 +26,20 @@ def test_step_circle_has_c0_one_half(claim):
 
     ax = claim.axes()
     ax.semilogx(radii, c0, "-", label="exact")
+
+    def sampled_c0(problem, seed, box):
+        return c0_of(claim.sample(problem, seed=seed, time=400, box=box, particles=1024, cells=4))
+
     for seed, radius, box, printed in ((14, 1, 6, 0.466), (15, 5, 14, 0.452)):
-        sampled = c0_of(claim.sample(step_circle(radius), seed=seed, time=400, box=box, particles=1024, cells=4))
+        sampled = sampled_c0(step_circle(radius), seed, box)
         claim.agree(f"particles, R = {radius}: c0", sampled, 0.5, ceiling=0.005)
-        claim.control(f"the printed {printed}", agrees(sampled, printed))
+        claim.record(f"the printed {printed} is {deviation(sampled, printed):.0f} σ from that")
+        assert not agrees(sampled, printed)
         dots(ax, radius, sampled, "particles" if radius == 1 else None, color="k")
+
+    lopsided = Problem(Circle(1), Inflow(lambda t, phi: np.cos(t) > 0.1))
+    claim.control("inflow on 47% of the circle", agrees(sampled_c0(lopsided, seed=16, box=6), 0.5))
+
     ax.semilogx([1, 5], [0.466, 0.452], "x", label="printed")
     ax.set(xlabel="R / ℓ", ylabel="$c_0$")
 
@@ -50,11 +59,19 @@ def test_step_circle_dipole_tends_to_4R(claim):
     assert a1[:3] == approx([2.257313179, 17.17408437, 76.83109856], rel=1e-9)
     assert order.value == approx(-1, abs=0.02)
 
-    r = 1e5
-    p_over_radius = -r * (step_solution(1000).density(r, 0) / (2 * np.pi) - 0.5) / 1000
-    claim.record(f"p/R = {p_over_radius:.4f} for R = 1000")
-    assert p_over_radius == approx(-2 / np.pi, rel=1e-3)
-    claim.control("p = 4R", p_over_radius == approx(4, rel=0.1))
+    def p_over_radius(result):
+        radius = result.problem.shape.radius
+        r = 100 * radius
+        return -r * (result.density(r, 0) / (2 * np.pi) - 0.5) / radius
+
+    def has_the_limit(result):
+        return p_over_radius(result) == approx(-2 / np.pi, rel=1e-3)
+
+    claim.record(f"p/R = {p_over_radius(step_solution(1000)):.4f} for R = 1000, where the paper has 4")
+    assert has_the_limit(step_solution(1000))
+    claim.control("R = 100, which is not yet large enough", has_the_limit(step_solution(100)))
+    smooth = solve(Problem(Circle(1000), Inflow(lambda t, phi: (1 + np.cos(t)) / 2)))
+    claim.control("the inflow (1 + cos α)/2 in place of the step", has_the_limit(smooth))
 
     ax = claim.axes()
     ax.semilogx(radii, a1 / (4 * radii), "o-")
@@ -71,18 +88,30 @@ def test_circle_multipoles_follow_from_the_flux(claim):
     """Those integrals of the exact flux give the Neumann closure's a1, which is 17%, 3% and 0.8% low for R = 1, 5, 20."""
     ax = claim.axes()
     alpha = mid_angles(1024)
+
+    def gives_a1(flux, radius, a1):
+        return 4 * radius**2 * np.mean(flux * np.cos(alpha)) == approx(a1, rel=1e-4)
+
     for radius, expected in ((1, 1.874661690), (5, 16.63396357), (20, 76.24552747)):
         exact = step_solution(radius)
         flux = exact.wall_flux(alpha).value
-        from_flux = 4 * radius**2 * np.mean(flux * np.cos(alpha))
         of_closure = approximate(exact.problem, "neumann").dipole[0]
         miss = of_closure / exact.dipole[0] - 1
         claim.record(f"R = {radius}: a1 = {show(of_closure)}, {miss:.1%} from the exact one")
         assert of_closure.value == approx(expected, rel=1e-9)
-        assert from_flux == approx(expected, rel=1e-4)
+        assert gives_a1(flux, radius, expected)
         ax.plot(alpha, radius * flux, label=f"R = {radius}")
     ax.set(xlabel="α", ylabel="$R J_n / (v_0 ℓ)$", ylim=(-6, 6))
-    claim.control("the exact a1 in its place", from_flux == approx(exact.dipole.value[0], rel=1e-4))
+
+    of_diffusion_part = exact.current(radius * np.cos(alpha), radius * np.sin(alpha), "diffusion").value
+    without_the_layer = of_diffusion_part[0] * np.cos(alpha) + of_diffusion_part[1] * np.sin(alpha)
+    claim.control("the flux without the layer's share, for R = 20", gives_a1(without_the_layer, radius, expected))
+
+
+def worst_miss(closure, exact, distance):
+    """In the density, all round the circle at that distance from it."""
+    z = (exact.problem.shape.radius + distance) * np.exp(1j * np.linspace(0, np.pi, 37))
+    return abs(closure.density(z.real, z.imag) / exact.density(z.real, z.imag) - 1).max()
 
 
 @paper(
@@ -94,19 +123,24 @@ def test_step_circle_density_error_at_R_1(claim):
     """The worst error there is about 11% with the locally planar flux, and 8% with the exact flux. It is 5% only from
     about 2ℓ to 3ℓ out. The Robin closure errs by under 2%."""
     exact = step_solution(1)
-    distances = np.array([1, 2, 3])
-    z = np.outer(1 + distances, np.exp(1j * np.linspace(0, np.pi, 37)))
-    true = exact.density(z.real, z.imag)
     closures = {method: approximate(exact.problem, method) for method in ("locally-planar", "neumann", "robin")}
     worst = {}
     for method, closure in closures.items():
-        worst[method] = dict(zip(distances, abs(closure.density(z.real, z.imag) / true - 1).max(axis=1)))
+        worst[method] = {distance: worst_miss(closure, exact, distance) for distance in (1, 2, 3)}
         claim.record(f"{method}: " + ", ".join(f"{miss:.1%} at {d} ℓ" for d, miss in worst[method].items()))
-    assert 0.12 > worst["locally-planar"][1] > worst["neumann"][1] > 0.07
+
+    def errs_by_7_to_12_percent(closure, exact):
+        return 0.07 < worst_miss(closure, exact, distance=1) < 0.12
+
+    assert errs_by_7_to_12_percent(closures["locally-planar"], exact)
+    assert errs_by_7_to_12_percent(closures["neumann"], exact)
+    assert worst["locally-planar"][1] > worst["neumann"][1]
     assert worst["robin"][1] < 0.02
     assert worst["locally-planar"][3] < 0.05
     assert worst["neumann"][2] < 0.05
-    claim.control("at most 6% at one ℓ from the wall", worst["locally-planar"][1] < 0.06)
+    # The worst error is behind the dark half, where the density is least.
+    raised = solve(Problem(Circle(1), Inflow(lambda t, phi: 1 + (np.cos(t) > 0))))
+    claim.control("a step from 1 to 2", errs_by_7_to_12_percent(approximate(raised.problem, "neumann"), raised))
 
     *maps, ax = claim.axes(4, columns=2)
     three_maps(maps, exact, closures["locally-planar"], grid(claim, (-5, 5)), beyond=1)
@@ -158,10 +192,14 @@ def test_locally_planar_data_run_along_the_tangent(claim):
     claim.record(
         f"α0 = 0.8: {show(direct)} from that plane, and {show(estimate.wall_flux(alpha_0))} from `approximate`"
     )
-    assert estimate.wall_flux([alpha_0, -alpha_0]).value == approx(direct.value, abs=1e-3)
+
+    def is_the_estimate(flux):
+        return estimate.wall_flux([alpha_0, -alpha_0]).value == approx(flux.value, abs=1e-3)
+
+    assert is_the_estimate(direct)
 
     uniform = solve(Problem(Plane(), Inflow(0.5))).wall_flux(0.0)  # the wall is u = 0, where the printed g is constant
-    claim.control("ranges in u, as printed", uniform.value == approx(direct.value, abs=0.05))
+    claim.control("ranges in u, as printed", is_the_estimate(uniform))
 
     ax = claim.axes()
     alpha = np.linspace(-np.pi, np.pi, 300)
