@@ -4,7 +4,7 @@ import numpy as np
 from pytest import approx
 from scipy.integrate import quad
 
-from reference import Ellipse, Estimate, Hard, Problem, Soft, approximate
+from reference import Circle, Ellipse, Estimate, Hard, Problem, Soft, approximate, solve
 from reference.arrays import even_angles
 from verification.suite.evidence import CORRECTED, HOLDS, agrees, power_law, show
 
@@ -28,18 +28,31 @@ def test_ellipse_far_field_is_a_quadrupole(claim):
     density = exact.density(r, 0) - 1
     current = exact.current(r, 0)[0].value
     claim.record(f"density as r^({show(power_law(r, density))}), current as r^({show(power_law(r, current))})")
-    assert power_law(r, density).value == approx(-2, abs=0.02)
-    assert power_law(r, current).value == approx(-3, abs=0.02)
-    claim.control("the printed 1/r", power_law(r, density).value == approx(-1, abs=0.5))
 
-    of_egg = hard_solution(EGG).density(6 * r, 8 * r) - 1
-    claim.control("the egg, which lacks the symmetry", power_law(r, of_egg).value == approx(-2, abs=0.5))
+    def decays_as_a_quadrupole(result):
+        return power_law(r, result.density(r, 0) - 1).value == approx(-2, abs=0.02)
+
+    assert decays_as_a_quadrupole(exact)
+    assert power_law(r, current).value == approx(-3, abs=0.02)
+    claim.control("the egg, which lacks the symmetry", decays_as_a_quadrupole(hard_solution(EGG)))
 
     ax = claim.axes()
     ax.loglog(r, density, "o-", label="ρ − ρ∞")
     ax.loglog(r, current, "s-", label="$J_x / v_0$")
     ax.set(xlabel="r / ℓ", ylabel="on the long axis")
     plain_ticks(ax, r)
+
+
+def misses_of(closure, exact):
+    """Relative: the worst in the density one ℓ from the wall, and that in a2."""
+    wall = exact.problem.shape.boundary(np.linspace(0, np.pi / 2, 19))
+    z = wall.point + wall.normal
+    in_density = abs(closure.density(z.real, z.imag) / exact.density(z.real, z.imag) - 1).max()
+    return in_density, closure.quadrupole[0] / exact.quadrupole[0] - 1
+
+
+def is_close(in_density, in_a2):
+    return in_density < 0.04 and abs(in_a2) < 0.025
 
 
 @paper(
@@ -60,17 +73,15 @@ def test_cos2_ellipses(claim):
         assert exact.quadrupole.value[0] == approx(a2, rel=1e-6)
 
         neumann = approximate(exact.problem, "neumann")
-        wall = exact.problem.shape.boundary(np.linspace(0, np.pi / 2, 19))
-        z = wall.point + wall.normal
-        in_density = abs(neumann.density(z.real, z.imag) / exact.density(z.real, z.imag) - 1).max()
-        in_a2 = neumann.quadrupole.value[0] / a2 - 1
+        in_density, in_a2 = misses_of(neumann, exact)
         of_robin = approximate(exact.problem, "robin").quadrupole.value[0] / a2 - 1
         claim.record(f"Neumann is off by {in_density:.1%} at one ℓ and {in_a2:.2%} in a2, Robin by {of_robin:.2%}")
-        assert in_density < 0.04
-        assert abs(in_a2) < 0.025
+        assert is_close(in_density, in_a2)
         assert abs(of_robin) < 0.0015
         three_maps(row, exact, neumann, grid(claim, (-1.6 * b, 1.6 * b)), beyond=1)
-    claim.control("c0 = ½, the mean of g in η", c0 == approx(0.5, rel=0.01))
+
+    small = solve(Problem(Circle(2), exact.problem.wall))
+    claim.control("a circle of radius 2 ℓ", is_close(*misses_of(approximate(small.problem, "neumann"), small)))
 
 
 @paper(
@@ -87,13 +98,23 @@ def test_elliptic_closure_needs_a_factor_of_pi(claim):
     focus = np.sqrt(20**2 - 5**2)
     mu_0 = np.arccosh(20 / focus)
     metric = focus * np.hypot(np.sinh(mu_0), np.cos(eta))
-    elliptic_a2 = np.exp(2 * mu_0) * np.mean(np.cos(2 * eta) * metric * flux)
-    printed = 2 * np.pi * focus**2 / 4 * elliptic_a2  # far away, e^−2μ = focus²/4r²
-
     of_closure = approximate(exact.problem, "neumann").quadrupole[0]
-    claim.record(f"a2 = {printed / np.pi:.4f} from the corrected formula, {show(of_closure)} from the closure")
-    assert printed / np.pi == approx(of_closure.value, rel=1e-5)
-    claim.control("the printed formula", printed == approx(exact.quadrupole.value[0], rel=0.5))
+
+    def printed(flux):
+        elliptic_a2 = np.exp(2 * mu_0) * np.mean(np.cos(2 * eta) * metric * flux)
+        return 2 * np.pi * focus**2 / 4 * elliptic_a2  # far away, e^−2μ = focus²/4r²
+
+    def gives_the_closures_a2(flux):
+        return printed(flux) / np.pi == approx(of_closure.value, rel=1e-5)
+
+    claim.record(f"a2 = {printed(flux) / np.pi:.4f} from the corrected formula, {show(of_closure)} from the closure")
+    claim.record(f"the printed formula gives {printed(flux):.1f}")
+    assert gives_the_closures_a2(flux)
+
+    wall = exact.problem.shape.boundary(eta)
+    current = exact.current(wall.point.real, wall.point.imag, "diffusion").value
+    without_the_layer = current[0] * wall.normal.real + current[1] * wall.normal.imag
+    claim.control("the flux without the layer's share", gives_the_closures_a2(without_the_layer))
 
     ax = claim.axes()
     ax.plot(eta, flux)
@@ -131,13 +152,17 @@ def laplacian_of_quadrupole(q22_over_q11):
 def test_kinetic_quadrupole(claim):
     """The formula for Q11 is right, but Q is traceless, the thin limit is −A(a + b)²/6π, and the value is −0.336 for
     0.25 × 1 and −0.502 for 0.35 × 1.1."""
+
+    def follows_the_formula(estimate, a, b):
+        return estimate.quadrupole.value[0] == approx(2 * q11(a, b) / np.pi, rel=1e-6)
+
     for a, b, expected in ((0.25, 1, -0.336), (0.35, 1.1, -0.502)):
         estimate = approximate(Problem(Ellipse(a, b), Hard()), "kinetic")
         claim.record(f"{a} × {b}: Q11 = {q11(a, b):.4f}, a2 = {show(estimate.quadrupole[0])}")
         assert q11(a, b) == approx(expected, abs=1e-3)
-        assert estimate.quadrupole.value[0] == approx(2 * q11(a, b) / np.pi, rel=1e-6)
-    nearest = min(abs(q11(0.25, 1) + 0.42), abs(q11(0.35, 1.1) + 0.42))
-    claim.control("−0.42 for either ellipse", nearest < 0.02)
+        assert follows_the_formula(estimate, a, b)
+    claim.record("neither is the printed −0.42")
+    claim.control("the formula with a and b swapped", follows_the_formula(estimate, b, a))
 
     along, across = estimate.density([300, 0], [0, 300]) - 1
     assert along == approx(-across, rel=1e-3)
@@ -145,9 +170,12 @@ def test_kinetic_quadrupole(claim):
     assert abs(laplacian_of_quadrupole(q22_over_q11=-1)) < 1e-4
     claim.control("Q22 = Q11, whose field is not harmonic", abs(laplacian_of_quadrupole(q22_over_q11=1)) < 0.1)
 
-    thin = q11_over_size(1e-4, 1)
-    assert thin == approx(-1 / (6 * np.pi), rel=1e-5)
-    claim.control("the printed limit", thin == approx(1 / (2 * np.pi), rel=0.5))
+    def has_the_thin_limit(a, b):
+        return q11_over_size(a, b) == approx(-1 / (6 * np.pi), rel=1e-5)
+
+    claim.record(f"Q11/A(a + b)² tends to {q11_over_size(1e-4, 1):.4f}, where the paper has +{1 / (2 * np.pi):.4f}")
+    assert has_the_thin_limit(1e-4, 1)
+    claim.control("the 0.25 × 1 ellipse as a thin one", has_the_thin_limit(0.25, 1))
 
     ax = claim.axes()
     ratios = np.linspace(0.001, 1, 30)
@@ -172,6 +200,8 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     a2 = sampled.quadrupole[0]
     # The soft wall is 0.002 ℓ thick and its range is not quite an ellipse, which moves a2 by a few percent.
     claim.agree("a2, against the hard ellipse", a2, thin_solution(claim).quadrupole[0], ceiling=0.015, bias=0.05)
+    twice_as_wide = hard_solution(Ellipse(2 * THIN.a, THIN.b), 0.0, 1e-2)
+    claim.control("a hard ellipse twice as wide", agrees(a2, twice_as_wide.quadrupole[0], bias=0.05))
 
     side, tip = sampled.wall_flux([0, np.pi / 2])
     assert side.value < 0
@@ -182,7 +212,7 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     from_flux = approximate(problem, "neumann", flux=sampled).quadrupole[0]
     claim.record(f"kinetic estimate {estimated.value:.3f}; closure with the measured flux {show(from_flux)}")
     assert abs(estimated - a2) < abs(from_flux - a2)
-    claim.control("the kinetic estimate as the answer", agrees(a2, estimated))
+    assert not agrees(a2, estimated)
 
     left, middle, right = claim.axes(3)
     cells = np.linspace(-2.2, 2.2, 40)
@@ -191,6 +221,15 @@ def test_simulation_of_the_repulsive_ellipse(claim):
     dots(right, mid_angles(64), sampled.wall_flux(mid_angles(64)), "particles")
     right.axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="the estimate's offset")
     right.set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")
+
+
+def a2_from_the_flux(exact):
+    """The closure's, on an ellipse. It is a fixed multiple of the flux's cos 2η wave."""
+    shape = exact.problem.shape
+    eta = mid_angles(128)
+    flux = exact.wall_flux(eta)
+    weight = shape.boundary(eta).speed * np.cos(2 * eta) * (shape.a + shape.b) ** 2 / 2
+    return Estimate(np.mean(flux.value * weight), np.mean(flux.error * abs(weight)))
 
 
 @paper(
@@ -209,28 +248,28 @@ def test_flux_on_the_hard_ellipse_settles_the_open_question(claim):
     assert true.value == approx(-0.222, abs=0.002)
     assert kinetic / true == approx(1.44, abs=0.02)
 
-    # The closure's a2 is a fixed multiple of the flux's cos 2η wave, so ratios of a2 are ratios of that wave.
-    eta = mid_angles(128)
-    flux = exact.wall_flux(eta)
-    wave = THIN.boundary(eta).speed * np.cos(2 * eta)
-    from_flux = np.mean(flux.value * wave) * (THIN.a + THIN.b) ** 2 / 2
-    doubt = np.mean(flux.error * abs(wave)) / abs(np.mean(flux.value * wave))
+    from_flux = a2_from_the_flux(exact)  # so ratios of a2 are ratios of the flux's wave
+    doubt = from_flux.error / abs(from_flux.value)
 
     def with_doubt(value):
         return show(Estimate(value, doubt * abs(value)))
 
     side, tip = exact.wall_flux([0, np.pi / 2])
-    claim.record(f"true a2 = {show(true)}, kinetic {kinetic:.4f}, closure with the true flux {with_doubt(from_flux)}")
+    claim.record(f"true a2 = {show(true)}, kinetic {kinetic:.4f}, closure with the true flux {show(from_flux)}")
     claim.record(f"the estimate's flux is {with_doubt(kinetic / from_flux)} times the true one")
     claim.record(f"the diffusion solution carries {with_doubt(true / from_flux)} times the flux")
     claim.record(f"J_n is {show(side)} on the side, where the estimate has −0.318, and {show(tip)} at the tip")
-    assert 3 < true / from_flux < 5
+
+    def carries_about_four_times_the_flux(result):
+        return 3 < result.quadrupole[0] / a2_from_the_flux(result) < 5
+
+    assert carries_about_four_times_the_flux(exact)
     assert 5 < kinetic / from_flux < 7
-    claim.control("a diffusion solution that carries just the flux", true / from_flux == approx(1, abs=0.5))
+    claim.control("the 5 × 20 ellipse with inflow", carries_about_four_times_the_flux(cos2_ellipse(5, 20)))
 
     left, right = claim.axes(2)
     density_map(left, exact, grid(claim, (-3, 3)), "hard 0.35 × 1.1 ellipse", streamlines=True, limits=(0.7, 1.3))
-    dots(right, eta, flux, "true")
+    dots(right, mid_angles(128), exact.wall_flux(mid_angles(128)), "true")
     right.axhline(-1 / np.pi, color="k", ls="--", lw=0.8, label="estimate, between its δ peaks")
     right.set(xlabel="η", ylabel="$J_n / (ρ_∞ v_0)$")
 
@@ -241,10 +280,18 @@ def test_flux_on_the_hard_ellipse_settles_the_open_question(claim):
 def test_effective_ellipse_follows_the_range_of_the_force(claim):
     """It follows the surface s = 0.1 ℓ, which is what is meant, to within 0.02 ℓ."""
     eta = np.linspace(0, np.pi / 2, 200)
-    s = Ellipse(0.25, 1).nearest(THIN.boundary(eta).point).distance
-    claim.record(f"s runs from {s.min():.4f} to {s.max():.4f}")
-    assert s == approx(0.1, abs=0.02)
-    claim.control("the printed s = ℓ", s == approx(1, abs=0.15))
+
+    def distances(effective):
+        return Ellipse(0.25, 1).nearest(effective.boundary(eta).point).distance
+
+    def follows_the_range(effective):
+        return distances(effective) == approx(0.1, abs=0.02)
+
+    s = distances(THIN)
+    claim.record(f"s runs from {s.min():.4f} to {s.max():.4f}, where the paper has 1")
+    assert follows_the_range(THIN)
+    claim.control("both semi-axes 10% longer, instead of 0.1 ℓ", follows_the_range(Ellipse(0.275, 1.1)))
+
     ax = claim.axes()
     ax.plot(eta, s)
     ax.set(xlabel="η on the effective ellipse", ylabel="s / ℓ")
