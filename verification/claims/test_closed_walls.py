@@ -3,6 +3,8 @@
 Check values are from a prototype.
 """
 
+from dataclasses import replace
+
 import numpy as np
 from pytest import approx
 
@@ -10,7 +12,7 @@ from gpu.setup.forces import force_of
 from reference import Channel, Circle, Ellipse, Estimate, Hard, Harmonic, Plane, Polygon, Problem, Ratchet, Soft, solve
 from reference.arrays import gauss
 from reference.problem.units import Scaled
-from verification.suite.evidence import BEYOND, CORRECTED, HOLDS, agrees, deviation, power_law, scaled, show
+from verification.suite.evidence import BEYOND, CORRECTED, HOLDS, SIGMAS, agrees, deviation, power_law, scaled, show
 
 from .common import EGG, EXTRAPOLATION_LENGTH, costly, force_from_dipole, hard_solution, mid_angles, paper
 from .drawing import density_map, dots, grid, plain_ticks
@@ -31,13 +33,20 @@ def test_flat_hard_wall_holds_the_extrapolation_length(claim):
     exact = solve(problem, 1e-7)
     root, d_root = gauss([0, 0.4, 1, 2.5], 6)  # in √x, since the density diverges
     dx = 2 * root * d_root / length
-    density = exact.density(root**2, 0)
-    in_layer = Estimate((density - 1) @ dx, density.error @ dx)
+
+    def in_layer(result):
+        density = result.density(root**2, 0)
+        return Estimate((density - 1) @ dx, density.error @ dx)
+
+    def holds_the_extrapolation_length(result):
+        return result.wall_count / length + in_layer(result) == approx(EXTRAPOLATION_LENGTH, abs=2e-4)
+
     bound = scaled(exact.wall_count, 1 / length)
-    claim.record(f"bound {show(bound)} ℓ, in the layer {show(in_layer)} ℓ")
+    claim.record(f"bound {show(bound)} ℓ, in the layer {show(in_layer(exact))} ℓ")
     assert bound.value == approx(0.68167224, abs=3e-8)
-    assert bound + in_layer == approx(EXTRAPOLATION_LENGTH, abs=2e-4)
-    claim.control("the bound particles alone", bound.value == approx(EXTRAPOLATION_LENGTH, abs=0.01))
+    assert holds_the_extrapolation_length(exact)
+    noisy = solve(replace(problem, translational_diffusion=0.45))
+    claim.control("Dt = 0.1 v0 ℓ", holds_the_extrapolation_length(noisy))
 
     pressure = scaled(exact.pressure, 1 / problem.diffusivity)
     claim.record(f"P/(ρ∞ D) = {show(pressure)}")
@@ -74,10 +83,20 @@ def test_simulation_of_the_wall_pressure(claim):
     athermal = run(20, Hard(), thermal=0, time=600)
     claim.agree("bound number", athermal.wall_count, solve(athermal.problem).wall_count, ceiling=0.008)
     thermal = run(21, Hard(), thermal=0.9, time=450)
-    claim.control("D without Dt", agrees(thermal.pressure[0], athermal.problem.diffusivity))
+    on_a_circle = solve(replace(thermal.problem, shape=Circle(6))).pressure
+    claim.control("the exact pressure on a circle of radius 4 ℓ", agrees(thermal.pressure[0], on_a_circle))
     run(22, Harmonic(30), thermal=0.4, time=160)
     run(23, Soft(exponent=12), thermal=0, time=120)
     ax.set(ylabel="P / (ρ∞ D)")
+
+
+def drives_no_current(result):
+    """Within its error, 0.4 ℓ from the wall."""
+    wall = result.problem.shape.boundary(np.arange(6.0))
+    z = wall.point + 0.4 * wall.normal
+    current = result.current(z.real, z.imag)
+    assert current.error.max() < 1e-4
+    return deviation(current, 0.0) < 1
 
 
 @paper("ellipse", HOLDS, "A purely repulsive circle drives no current, and its density decays exponentially.")
@@ -90,12 +109,9 @@ def test_repulsive_circle_drives_no_current(claim):
     assert abs(exact.density(4, 0) - 1) < 1e-10
 
     general = hard_solution(Ellipse(1, 1))
-    z = 1.4 * np.exp(1j * np.arange(6.0))
-    current = general.current(z.real, z.imag)
-    assert deviation(current, 0.0) < 1
-    assert current.error.max() < 1e-4
+    assert drives_no_current(general)
     assert deviation(general.wall_count, exact.wall_count) < 1
-    claim.control("an ellipse", abs(hard_solution(Ellipse(2, 1)).current(2.5, 0).value).max() < 1e-3)
+    claim.control("an ellipse", drives_no_current(hard_solution(Ellipse(2, 1))))
 
     hard = claim.sample(exact.problem, seed=30, time=800, box=6, cells=24)
     claim.agree("bound number", hard.wall_count, exact.wall_count, ceiling=0.01)
@@ -103,6 +119,7 @@ def test_repulsive_circle_drives_no_current(claim):
     harmonic = claim.sample(springy, seed=31, time=400, box=5, cells=24)  # coarser cells would set the error
 
     ax = claim.axes()
+    z = 1.4 * np.exp(1j * np.arange(6.0))
     alpha = (np.arange(16) + 0.125) * np.pi / 8
     for name, sampled in (("hard", hard), ("harmonic", harmonic)):
         further_out = sampled.density(2 * np.cos(alpha), 2 * np.sin(alpha))
@@ -118,11 +135,16 @@ def test_large_hard_circles_tend_to_the_flat_wall(claim):
     """The bound density on a circle tends to the flat wall's, with a correction of order ℓ/R."""
     radii = [30, 100, 300, 1000]
     curved = np.array([solve(Problem(Circle(radius), Hard())).wall_density(0.0).value for radius in radii])
-    shortfall = solve(Problem(Plane(), Hard())).wall_count.value - curved
+
+    def tend_to(flat):
+        return power_law(radii, flat.wall_count - curved).value == approx(-1, abs=0.01)
+
+    flat = solve(Problem(Plane(), Hard()))
+    shortfall = flat.wall_count - curved
     order = power_law(radii, shortfall)
     claim.record(f"the shortfall goes as R^({show(order)}), and is {1000 * shortfall[-1]:.3f} ℓ²/R at R = 1000")
-    assert order.value == approx(-1, abs=0.01)
-    claim.control("the extrapolation length as the limit", power_law(radii, EXTRAPOLATION_LENGTH - curved).value < -0.5)
+    assert tend_to(flat)
+    claim.control("a flat wall with v0 1% higher", tend_to(solve(replace(flat.problem, speed=1.01))))
 
     ax = claim.axes()
     ax.loglog(radii, shortfall, "o-")
@@ -143,17 +165,24 @@ def test_force_is_the_dipole(claim):
     Dt > 0 they show only that this flux and the wall's push balance."""
     egg = hard_solution(EGG)
     claim.record(f"egg: force {show(egg.force[0])}, −2πD a1 = {show(force_from_dipole(egg)[0])}")
-    assert egg.force.value[0] == approx(force_from_dipole(egg).value[0], rel=1e-4)
+
+    def balances_the_egg(result):
+        return egg.force.value[0] == approx(force_from_dipole(result).value[0], rel=1e-4)
+
+    assert balances_the_egg(egg)
     assert egg.force.value[0] == approx(0.0304101, rel=1e-4)
+    claim.control("the dipole of an egg with Dt = 0.05", balances_the_egg(hard_solution(EGG, 0.05, 1e-4)))
 
     chevron = Polygon([[1.5, 0], [-1, 1.5], [0, 0], [-1, -1.5]], angle=0.6, centre=(1, -2))
     problem = Problem(chevron, Hard(), speed=1.5, rotational_diffusion=1.25, translational_diffusion=0.01)
-    sampled = claim.sample(problem, seed=32, time=200, box=7, particles=2048, cells=32)
+    settings = {"time": 200, "box": 7, "particles": 2048, "cells": 32}
+    sampled = claim.sample(problem, seed=32, **settings)
     predicted = force_from_dipole(sampled)
     claim.agree("chevron: Fx", sampled.force[0], predicted[0], ceiling=0.04)
     claim.agree("chevron: Fy", sampled.force[1], predicted[1], ceiling=0.04)
     claim.agree("chevron: torque, which its symmetry forbids", sampled.torque, 0.0, ceiling=0.04)
-    claim.control("the opposite sign", agrees(sampled.force, scaled(predicted, -1)))
+    turned = claim.sample(replace(problem, shape=replace(chevron, angle=0.6 + np.pi)), seed=36, **settings)
+    claim.control("the dipole of the chevron turned round", agrees(sampled.force, force_from_dipole(turned)))
 
     left, right = claim.axes(2)
     cells = np.linspace(-3.4, 3.4, 32)
@@ -187,7 +216,24 @@ def test_simulation_of_hard_bodies(claim):
             ax.plot(fine, getattr(exact, profile)(fine).value, "k", lw=0.7)
             ax.set(xlabel="t (lines are exact)", ylabel=label)
     of_ellipse = hard_solution(Ellipse(2, 1)).wall_count
-    claim.control("the ellipse's bound number for the egg", agrees(sampled.wall_count, of_ellipse))
+    claim.control("the ellipse's bound number for the egg", agrees(sampled.wall_count, of_ellipse, bias=1e-3))
+
+
+def has_a_dipole(result):
+    """Along +x, and clear of its error."""
+    a1 = result.dipole[0]
+    return a1.value > SIGMAS * a1.error
+
+
+def share_on_the_left(result):
+    """Of the bound particles."""
+    alpha = mid_angles(64)
+    bound = result.wall_density(alpha).value
+    return bound[np.cos(alpha) < 0].sum() / bound.sum()
+
+
+def binds_on_the_left(result):
+    return share_on_the_left(result) > 0.75
 
 
 @paper(
@@ -203,23 +249,22 @@ def test_simulation_of_the_ratchet(claim):
     step = None if claim.full else 5e-4  # over twice the default, which --full uses; the bias is far below the noise
     sampled = claim.sample(RATCHET, seed=35, time=250, longer=6, box=16, particles=512, warmup=160, cells=48, step=step)
     claim.record(f"a1 = {show(sampled.dipole[0])}")
-    assert sampled.dipole.value[0] > 0
+    assert has_a_dipole(sampled)
     claim.agree("Fx against −2πD a1", sampled.force[0], force_from_dipole(sampled)[0], ceiling=2)
     claim.agree("b1", sampled.dipole[1], 0.0, ceiling=0.8)
-    claim.control("no dipole", agrees(sampled.dipole[0], 0.0))
 
     alpha = mid_angles(64)
     right = np.cos(alpha) > 0
     flux = sampled.wall_flux(alpha)
     emitted = Estimate(flux.value[right].mean(), np.linalg.norm(flux.error[right]) / right.sum())
-    bound = sampled.wall_density(alpha).value
-    share_on_the_left = bound[~right].sum() / bound.sum()
-    claim.record(
-        f"mean flux on the right {show(emitted)}; {share_on_the_left:.0%} of the bound particles are on the left"
-    )
+    claim.record(f"mean flux on the right {show(emitted)}")
+    claim.record(f"{share_on_the_left(sampled):.0%} of the bound particles are on the left")
     assert emitted.value > 3 * emitted.error
     assert flux.value[~right].mean() == approx(-emitted.value, abs=2 * emitted.error)
-    assert share_on_the_left > 0.75
+    assert binds_on_the_left(sampled)
+
+    plain = solve(replace(RATCHET, wall=Soft()), 1e-3)
+    claim.control("a soft circle with no well, on either count", has_a_dipole(plain) or binds_on_the_left(plain))
 
     picture, ax = claim.axes(2)
     cells = np.linspace(-47, 47, 48) / 6
