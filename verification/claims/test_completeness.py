@@ -34,13 +34,21 @@ def label_residuals(ax, sizes=SIZES):
     plain_ticks(ax, sizes)
 
 
+def residuals_of(v, mu, span, without=lambda n: ()):
+    """For each of SIZES. `without` gives the modes to leave out at that size."""
+    return [expand(v, mu, n, span, without=without(n)).residual for n in SIZES]
+
+
+def falls_as(exponent, residuals):
+    return power_law(SIZES, residuals).value == approx(exponent, abs=0.1)
+
+
 def check_that_the_residual_falls(claim, ax, v, span, exponent):
     for mu in (0.2, 1, 3):
-        residuals = [expand(v, mu, n, span).residual for n in SIZES]
-        rate = power_law(SIZES, residuals)
-        claim.record(f"μ = {mu}: the residual falls as N^({show(rate)})")
+        residuals = residuals_of(v, mu, span)
+        claim.record(f"μ = {mu}: the residual falls as N^({show(power_law(SIZES, residuals))})")
         ax.loglog(SIZES, residuals, "o-", label=f"μ = {mu}")
-        assert rate.value == approx(exponent, abs=0.1)
+        assert falls_as(exponent, residuals)
     label_residuals(ax)
 
 
@@ -68,8 +76,8 @@ def test_completeness_on_the_full_range(claim):
     draw_fits(axes, parabola, np.linspace(-np.pi, np.pi, 800), {40: fit})
     check_that_the_residual_falls(claim, axes[2], parabola, "full", exponent=-0.5)
 
-    printed = expand(parabola, mu=1, n=200, without=(201,)).residual  # as printed, Ω0⁻ = Ω0⁺ adds nothing
-    claim.control(f"the printed Θ0⁻, with which the residual stalls at {printed:.0%}", printed < 0.1)
+    printed = residuals_of(parabola, 1, "full", without=lambda n: (n + 1,))  # as printed, Ω0⁻ = Ω0⁺ adds nothing
+    claim.control(f"the printed Θ0⁻, with which the residual stalls at {printed[-1]:.0%}", falls_as(-0.5, printed))
 
 
 @paper("completeness", HOLDS, "On cos θ > 0 the Ω_k with k ≥ 0 are complete; θ²/2 + θ is fitted with N = 40 and 400.")
@@ -83,8 +91,8 @@ def test_completeness_on_the_positive_half_range(claim):
     draw_fits(axes, parabola, HALF_RANGE, fits)
     check_that_the_residual_falls(claim, axes[2], parabola, "positive", exponent=-1)
 
-    dropped = expand(parabola, mu=1, n=400, span="positive", without=(1,)).residual
-    claim.control(f"leaving out k = 1, which stalls at {dropped:.0%}", dropped < 0.1)
+    dropped = residuals_of(parabola, 1, "positive", without=lambda n: (1,))
+    claim.control(f"leaving out k = 1, which stalls at {dropped[-1]:.0%}", falls_as(-1, dropped))
 
 
 @paper("completeness", HOLDS, "On cos θ < 0 the Ω_k with k ≤ 0 are complete; v = 1 is fitted with N = 40 and 400.")
@@ -96,8 +104,8 @@ def test_completeness_on_the_negative_half_range(claim):
     draw_fits(axes, np.ones_like, np.pi + HALF_RANGE, fits)
     check_that_the_residual_falls(claim, axes[2], np.ones_like, "negative", exponent=-1)
 
-    dropped = expand(np.ones_like, mu=1, n=400, span="negative", without=(0,)).residual
-    claim.control(f"leaving out Ω0⁻, which stalls at {dropped:.0%}", dropped < 0.1)
+    dropped = residuals_of(np.ones_like, 1, "negative", without=lambda n: (0,))
+    claim.control(f"leaving out Ω0⁻, which stalls at {dropped[-1]:.0%}", falls_as(-1, dropped))
 
 
 @paper("completeness", HOLDS, "The conjectures are for any function of the weighted Hilbert space.")
