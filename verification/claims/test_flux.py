@@ -1,5 +1,6 @@
 """The half-plane: how much of the normal flux the diffusion solution carries. Check values are from a prototype."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -70,26 +71,38 @@ def gaussian(width):
 def test_flux_of_the_layer_mode_by_mode(claim):
     """The normal flux of a layer mode is zero for even k, and O(μ) for odd k. The tangential one needs |r_k|.
     The modes come from a general eigenvalue solver, since our recurrence would give the zero by construction."""
-    ax = claim.axes()
     k = np.r_[-8:0, 1:9]
     odd = k % 2 == 1
     r = eigenvalues(k)
     a_1 = np.where(odd, integral(eigenfunctions(k, THETA) * np.sin(THETA)) / np.pi, 0)
-    misses = []
-    for mu in (0.1, 1, 5):
+
+    def fluxes_of_modes(mu):
+        """Off the wall, and along it."""
         _, modes = direct_spectrum(mu, most=130)
         modes = np.delete(modes, [8, 9], axis=0)  # the diffusion modes
         to_papers_norm = integral(modes.conj() * eigenfunctions(k, THETA, mu)) / integral(abs(modes) ** 2)
-        normal = to_papers_norm * integral(modes * np.cos(THETA))
-        along = to_papers_norm * integral(modes * np.sin(THETA))
-        misses.append(abs(normal + 1j * np.pi * a_1 * mu / r))
-        misses.append(abs(along - np.pi * a_1 * np.hypot(r, mu) / abs(r)))
+        return to_papers_norm * integral([modes * np.cos(THETA), modes * np.sin(THETA)])
+
+    def formula(mu):
+        return np.pi * a_1 * np.array([-1j * mu / r, np.hypot(r, mu) / abs(r)])
+
+    def follows_the_formula(found, mu):
+        return found == approx(formula(mu), abs=1e-12)
+
+    found = {mu: fluxes_of_modes(mu) for mu in (0.1, 1, 5)}
+    worst = max(abs(found[mu] - formula(mu)).max() for mu in found)
+    claim.record(f"both components match to {worst:.0e} for |k| ≤ 8")
+    assert all(follows_the_formula(found[mu], mu) for mu in found)
+    claim.control("the modes of the opposite μ", follows_the_formula(fluxes_of_modes(-1), 1))
+
+    printed = np.pi * a_1 * np.hypot(r, 1) / r
+    claim.record("with the printed r_k, the tangential flux has the wrong sign for k < 0")
+    assert found[1][1][k < 0] == approx(-printed[k < 0], abs=1e-12)
+
+    ax = claim.axes()
+    for mu, (normal, _) in found.items():
         ax.semilogy(k[odd], abs(normal[odd]), "o", label=f"μ = {mu}")
     ax.set(xlabel="odd k", ylabel="|normal flux|")
-
-    claim.record(f"both components match to {np.max(misses):.0e} for |k| ≤ 8")
-    assert np.max(misses) < 1e-12
-    claim.control("the printed r_k, for k < 0", along == approx(np.pi * a_1 * np.hypot(r, mu) / r, abs=0.01))
 
 
 @paper(
@@ -154,16 +167,21 @@ def test_flux_of_the_gaussian(claim):
     def share(width):
         return gaussian(width).current(0, 0, "layer")[0] / gaussian(width).wall_flux(0)
 
+    def order(widths):
+        return power_law(widths, [share(width) for width in widths])
+
+    def falls_as_one_over_the_width(widths):
+        return order(widths).value == approx(-1, abs=0.05)
+
     papers = (2, 4, np.sqrt(32))
     for width in papers:
         claim.record(f"L_b = {width:.3g}: the layer carries {share(width):.1%}")
     assert 0.2 > abs(share(2)) > abs(share(4)) > abs(share(np.sqrt(32)))
 
     wide = (16, 32, 64)
-    order = power_law(wide, [share(width) for width in wide])
-    claim.record(f"for L_b from 16 to 64 the share goes as L_b^({show(order)})")
-    assert order.value == approx(-1, abs=0.05)
-    claim.control("a layer that carries no flux at all", abs(share(4)) < 1e-3)
+    claim.record(f"for L_b from 16 to 64 the share goes as L_b^({show(order(wide))})")
+    assert falls_as_one_over_the_width(wide)
+    claim.control("sources no wider than 2 ℓ", falls_as_one_over_the_width((1, 2)))
 
     for ax, width in zip(claim.axes(3), papers):
         y = np.linspace(-3, 3, 61) * width
@@ -183,18 +201,23 @@ def test_gaussian_density_error_of_the_closure(claim):
     dies out as 0.15 ℓ/x, whatever L_b is. The exact solution's own diffusion part is right to 10⁻⁴ beyond ℓ."""
     axes = claim.axes(6)
     distances = [0, 1, 5, 100]
+
+    def has_the_far_error(closure, exact):
+        miss = closure.density(100, 0) / exact.density(100, 0) - 1
+        return 100 * miss == approx(-0.151, abs=0.003)  # the long waves' slope
+
     for row, width, quoted in ((axes[:3], 2, 0.10), (axes[3:], 4, 0.05)):
         exact = gaussian(width)
         closure = approximate(exact.problem, "neumann")
         miss = dict(zip(distances, closure.density(distances, 0) / exact.density(distances, 0) - 1))
         claim.record(f"L_b = {width}, y = 0: " + ", ".join(f"{miss[x]:.2%} at x = {x}" for x in distances))
         assert abs(miss[0]) > quoted > abs(miss[1]) > quoted / 2
-        assert 100 * miss[100] == approx(-0.151, abs=0.003)  # the long waves' slope
+        assert has_the_far_error(closure, exact)
         assert exact.density(1, 0, "diffusion") / exact.density(1, 0) == approx(1, abs=1e-4)
 
         three_maps(row, exact, closure, grid(claim, (0.02, 10), (-8, 8)), beyond=0.5)
         row[0].set_title(f"exact, $L_b$ = {width} ℓ", fontsize=10)
-    claim.control("an error that stays near 5% at x = 100", abs(miss[100]) > 0.025)
+    claim.control("the Robin closure", has_the_far_error(approximate(exact.problem, "robin"), exact))
 
 
 @paper(
@@ -208,14 +231,21 @@ def test_cosine_inflow_amplitude(claim):
     That ρ_d is the exact diffusion part: the Neumann closure has the amplitude 3.040."""
     problem = Problem(Plane(2 * np.pi), Inflow(lambda y, phi: 2 + np.cos(y)))
     exact = solve(problem)
-    density = exact.density(0, 0, "diffusion")
-    amplitude = density.value / (2 * np.pi) - 2
+
+    def amplitude_of(result):
+        density = result.density(0, 0, "diffusion")
+        return Estimate(density.value / (2 * np.pi) - 2, density.error / (2 * np.pi))
+
+    def has_the_amplitude(result):
+        return amplitude_of(result).value == approx(0.587719716, abs=1e-9)
+
+    amplitude = amplitude_of(exact).value
     of_closure = approximate(problem, "neumann").density(0, 0) - 4 * np.pi
-    claim.record(f"f_d amplitude {show(Estimate(amplitude, density.error / (2 * np.pi)))}")
+    claim.record(f"f_d amplitude {show(amplitude_of(exact))}; the printed one is {1.176 / amplitude:.3f} times that")
     claim.record(f"density amplitude {2 * np.pi * amplitude:.4f}, closure {of_closure:.4f}")
-    assert amplitude == approx(0.587719716, abs=1e-9)
+    assert has_the_amplitude(exact)
     assert of_closure == approx(3.040, abs=1e-3)
-    claim.control("the printed 1.176", amplitude == approx(1.176, abs=0.01))
+    claim.control("Dr doubled", has_the_amplitude(solve(replace(problem, rotational_diffusion=2))))
 
     by_the_papers_method = expand_inflow(np.ones_like, np.zeros_like, mu=1, n=400)
     assert amplitude == approx(by_the_papers_method.coefficients[0], abs=1e-6)
