@@ -1,5 +1,6 @@
 """The separable and diffusion solutions, checked by putting them into the equation."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -81,8 +82,8 @@ def test_spectrum_is_real_and_antisymmetric(claim):
     equation=r"f=c_0+d_0\,(x-\ell\cos\theta)+\sum_k a_k e^{-r_k x/\ell}\phi_k",
 )
 def test_channel_flux_fixes_the_bulk(claim):
-    """In a channel the bulk slope is −2J/(v0 ℓ), so the layer carries no flux; and isotropic inflow excites no mode
-    slower than r_2. The exact solver's modes make both true, so finite elements, which have no modes, check them."""
+    """In a channel the bulk slope is −2J/(v0 ℓ), so the layer carries no flux; and the layer's density decays at the
+    rate r_2. The exact solver's modes make both true, so finite elements, which have no modes, check them."""
     inflow = [lambda z, phi: np.ones(phi.shape), lambda z, phi: np.zeros(phi.shape)]
     found = finite_elements.solve(finite_elements.channel(5, cells=200), inflow, order=32)
     order = np.argsort(found.z.real)
@@ -92,23 +93,30 @@ def test_channel_flux_fixes_the_bulk(claim):
     exact_flux = scaled(exact.flux, 1 / 3)
     claim.record(f"W = 5ℓ: flux/v0 = {found.flux:.6f} by finite elements, and {show(exact_flux)} exactly")
     assert exact_flux.value == approx(0.4724300967, abs=1e-10)  # prototype
-    assert exact_flux.value == approx(found.flux, rel=1e-5)
-    naive = np.pi / 5  # from ρ = 2πg on the walls
-    claim.control(
-        "a bulk solution that takes the inflow's own values at the walls", naive == approx(found.flux, rel=0.01)
-    )
+
+    def has_the_elements_flux(result):
+        return result.flux.value / result.problem.speed == approx(found.flux, rel=1e-5)
+
+    assert has_the_elements_flux(exact)
+    claim.control("Dr doubled", has_the_elements_flux(solve(replace(exact.problem, rotational_diffusion=4))))
 
     middle = abs(x - 2.5) < 0.5
     slope, intercept = np.polyfit(x[middle], density[middle], 1)
     layer = density - (intercept + slope * x)
     tail = (x > 0.9) & (x < 1.2)
-    rate = -np.polyfit(x[tail], np.log(abs(layer[tail])), 1)[0]
+
+    def rate(where):
+        return -np.polyfit(x[where], np.log(abs(layer[where])), 1)[0]
+
+    def decays_at_r_2(where):
+        return rate(where) == approx(eigenvalues(2), rel=1e-4)
+
     claim.record(f"the bulk slope is −2J to {abs(slope / (2 * found.flux) + 1):.0e}")
-    claim.record(f"the layer decays at the rate {rate:.3f}/ℓ")
+    claim.record(f"the layer decays at the rate {rate(tail):.3f}/ℓ")
     assert slope == approx(-2 * found.flux, rel=1e-8)
-    assert rate == approx(eigenvalues(2), rel=1e-4)
+    assert decays_at_r_2(tail)
     assert exact.density(1.5 * x[tail], 0, "layer").value == approx(layer[tail], rel=0.01)
-    claim.control("r_1 as the layer's rate", rate == approx(eigenvalues(1), rel=0.1))
+    claim.control("the layer within 0.2 ℓ of the wall, where faster modes remain", decays_at_r_2(x < 0.2))
 
     ax = claim.axes()
     near = x < 1.6
@@ -153,6 +161,15 @@ def test_diffusion_solution_holds_to_all_orders(claim):
     plain_ticks(ax, lengths)
 
 
+def flux_over_gradient(f, gradient):
+    """∫ cos θ f dθ over −∂ρ/∂x, for an f on THETA."""
+    return -integral(np.cos(THETA) * f) / gradient
+
+
+def obeys_ficks_law(f, gradient, length):
+    return flux_over_gradient(f, gradient) == approx(length / 2, rel=1e-12)
+
+
 @paper(
     "method", CORRECTED, "∫ û f_d dθ = −(ℓ²/2) ∇ρ_d.", equation=r"\int\hat{u}\,f_d\,d\theta=-\frac{\ell}{2}\nabla\rho_d"
 )
@@ -162,11 +179,14 @@ def test_diffusion_flux_obeys_ficks_law(claim):
     assert max(residual(partial(dipole, length=length), 3, 1, length) for length in lengths) < 1e-9
 
     gradient = 2 * np.pi * (-1 / (3 + 1j) ** 2).real
-    flux = np.array([integral(np.cos(THETA) * dipole(3, 1, THETA, length)) for length in lengths])
-    ratio = -flux / gradient
+    ratio = np.array([flux_over_gradient(dipole(3, 1, THETA, length), gradient) for length in lengths])
     claim.record(f"flux over −∇ρ is ℓ/2 to {abs(ratio / (lengths / 2) - 1).max():.0e}, for ℓ from ¼ to 4")
-    assert ratio == approx(lengths / 2, rel=1e-12)
-    claim.control("the printed ℓ²/2", ratio == approx(lengths**2 / 2, rel=0.1))
+    claim.record(f"at ℓ = 4 it is {ratio[-1]:.3g}, where the printed ℓ²/2 is 8")
+    assert all(obeys_ficks_law(dipole(3, 1, THETA, length), gradient, length) for length in lengths)
+
+    layer_mode = eigenfunctions(2, THETA).real  # times exp(−r_2 x), it solves the equation too
+    its_gradient = -eigenvalues(2) * integral(layer_mode)
+    claim.control("a mode of the layer", obeys_ficks_law(layer_mode, its_gradient, length=1))
 
     ax = claim.axes()
     ax.loglog(lengths, ratio, "o", label="computed")
@@ -275,8 +295,13 @@ def test_polar_quadrupole_terms(claim):
     corrected = (beta_rr * np.cos(2 * phi) - d_dr_of_beta_alpha_over_r * np.sin(2 * phi)) / 4
     printed = beta_rr * np.cos(2 * phi) + beta_r_alpha / r * np.sin(2 * phi)
     claim.record(f"the corrected terms match the Cartesian series to {abs(corrected - true).max():.0e}")
-    assert corrected == approx(true, abs=1e-14)
-    claim.control("the printed terms", printed == approx(true, abs=0.01))
+
+    def match_the_series(terms):
+        return terms == approx(true, abs=1e-14)
+
+    assert match_the_series(corrected)
+    claim.control("the printed terms", match_the_series(printed))
+    claim.control("the printed terms, with only the ¼ put right", match_the_series(printed / 4))
 
     ax = claim.axes()
     ax.plot(THETA, true, label="Cartesian series")
