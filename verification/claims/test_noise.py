@@ -1,5 +1,7 @@
 """Closed walls with Dt > 0, which the paper leaves out. Check values are from a prototype."""
 
+from dataclasses import replace
+
 import numpy as np
 from pytest import approx
 
@@ -69,18 +71,32 @@ def test_force_is_the_dipole_with_noise_too(claim):
     is −2πD times the dipole that is read off the density's tail. Particles push with that force."""
     bean = hard_solution(BEAN, 0.1)
     x, y = 20 * np.cos(THETA), 20 * np.sin(THETA)
-    tail = integral(bean.density(x, y) * x) / np.pi
     force = bean.force[0]
+
+    def has_the_tail_of_that_force(result):
+        a1 = integral(result.density(x, y) * x) / np.pi
+        return force.value == approx(-2 * np.pi * 0.6 * a1, rel=1e-6)
+
     claim.record(f"force {show(force)}, −2πD a1 = {show(force_from_dipole(bean)[0])}")
-    assert force.value == approx(-2 * np.pi * 0.6 * tail, rel=1e-6)
+    assert has_the_tail_of_that_force(bean)
     assert force.value == approx(force_from_dipole(bean).value[0], rel=1e-6)
     assert force.value == approx(-0.1123163, abs=1e-7)
-    claim.control("D without Dt", force.value == approx(-2 * np.pi * 0.5 * tail, rel=0.1))
+    mirrored = hard_solution(replace(BEAN, angle=np.pi), 0.1, 1e-2)
+    claim.control("the tail of the mirrored bean", has_the_tail_of_that_force(mirrored))
 
     sampled = claim.sample(bean.problem, seed=52, time=300, box=6, cells=8)
     claim.agree("particles: Fx", sampled.force[0], force, ceiling=0.016)
-    claim.control("no force", agrees(sampled.force[0], 0.0))
+    claim.control("the exact force on the mirrored bean", agrees(sampled.force[0], mirrored.force[0]))
     density_map(claim.axes(), bean, grid(claim, (-4, 4)), "Dt = 0.1", streamlines=True, limits=(0.9, 1.1))
+
+
+def is_turned(result):
+    return abs(result.torque.value) > 1e-6
+
+
+def pinwheel(handedness):
+    """With three arms."""
+    return star(lambda alpha: 1.5 + 0.375 * np.cos(3 * alpha) + handedness * 0.12 * np.sin(6 * alpha))
 
 
 @paper("noise", BEYOND, "The paper cites ratchet effects, but solves no chiral body.")
@@ -90,17 +106,18 @@ def test_a_pinwheel_feels_a_torque_and_no_force(claim):
     have the exact torque."""
     two_arms = hard_solution(star(lambda alpha: 2 + 0.4 * np.cos(2 * alpha) + 0.1 * np.sin(4 * alpha)), 0.1)
     claim.record(f"two arms: torque {show(two_arms.torque)}, force {show(two_arms.force[0])}")
+    assert is_turned(two_arms)
     assert two_arms.torque.value == approx(-0.0172611565, rel=1e-6)
     assert two_arms.force.value == approx([0, 0], abs=1e-8)
     with_mirror = hard_solution(star(lambda alpha: 2 + 0.4 * np.cos(2 * alpha) + 0.1 * np.cos(4 * alpha)), 0.1, 1e-3)
-    claim.control("a torque on a body with a mirror", abs(with_mirror.torque.value) > 1e-6)
+    claim.control("a body with a mirror", is_turned(with_mirror))
 
-    pinwheel = star(lambda alpha: 1.5 + 0.375 * np.cos(3 * alpha) + 0.12 * np.sin(6 * alpha))
-    three_arms = hard_solution(pinwheel, 0.1, 1e-3)
+    three_arms = hard_solution(pinwheel(+1), 0.1, 1e-3)
     sampled = claim.sample(three_arms.problem, seed=53, time=330, box=6.2, cells=8)
     claim.agree("three arms, particles: torque", sampled.torque, three_arms.torque, ceiling=0.012)
     claim.agree("… and force", sampled.force, 0.0, ceiling=0.02)
-    claim.control("no torque", agrees(sampled.torque, 0.0))
+    mirrored = hard_solution(pinwheel(-1), 0.1, 1e-2)
+    claim.control("the exact torque on the mirrored pinwheel", agrees(sampled.torque, mirrored.torque))
 
     picture, ax = claim.axes(2)
     density_map(picture, two_arms, grid(claim, (-4, 4)), "two arms", streamlines=True, limits=(0.9, 1.1))
@@ -137,8 +154,13 @@ def test_error_of_the_two_moment_closure(claim):
     exact = hard_solution(Channel(1), 0.1)
     sampled = claim.sample(exact.problem, seed=54, time=30, particles=2048, cells=40)
     middle = np.linspace(0.2, 0.8, 7)
-    claim.agree("particles, at Dt = 0.1", sampled.density(middle, 0), exact.density(middle, 0), ceiling=0.03)
-    claim.control("the closure's profile", agrees(sampled.density(middle, 0), two_moments(middle, 0.1)))
+    density = sampled.density(middle, 0)
+    claim.agree("particles, at Dt = 0.1", density, exact.density(middle, 0), ceiling=0.03)
+    claim.record(f"the closure's profile is {deviation(density, two_moments(middle, 0.1)):.0f} σ from theirs")
+    assert not agrees(density, two_moments(middle, 0.1))
+    claim.control(
+        "the exact profile with Dt halved", agrees(density, hard_solution(Channel(1), 0.05).density(middle, 0))
+    )
 
     left, right = claim.axes(2)
     left.semilogx(noises, 100 * np.array(list(errors.values())), "o-")
@@ -146,7 +168,7 @@ def test_error_of_the_two_moment_closure(claim):
     fine = np.linspace(0.15, 0.85, 50)
     right.plot(fine, exact.density(fine, 0).value, "k", lw=0.7, label="exact")
     right.plot(fine, two_moments(fine, 0.1), "--", label="two moments")
-    dots(right, middle, sampled.density(middle, 0), "particles")
+    dots(right, middle, density, "particles")
     right.set(xlabel="x / ℓ", ylabel="ρ / ρ∞")
 
 
