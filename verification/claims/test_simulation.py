@@ -24,7 +24,7 @@ from reference import (
     approximate,
     solve,
 )
-from verification.suite.evidence import BEYOND, CORRECTED, HOLDS, agrees, power_law, scaled, show
+from verification.suite.evidence import BEYOND, CORRECTED, HOLDS, agrees, deviation, power_law, scaled, show
 
 from .common import EXTRAPOLATION_LENGTH, costly, paper, step_circle, step_solution
 from .drawing import dots, plain_ticks
@@ -70,19 +70,32 @@ def square_displacement(problem, t):
 )
 def test_simulation_of_the_free_particle(claim):
     """With v0 = 1.7, Dr = 0.6 and Dt = 0.35, both schemes have the exact heading correlation and square displacement."""
+
+    def heading_correlation(paths):
+        return mean(np.cos(paths.turned))
+
+    def spread_over_exact(paths):
+        return mean(abs(paths.moved) ** 2 / square_displacement(FREE, paths.time)[:, None])
+
     left, right = claim.axes(2)
     for seed, scheme, step in ((1, "adaptive", None), (2, "euler", 0.002)):
         paths = free_paths(claim, FREE, seed=seed, time=8, frames=12, particles=60_000, scheme=scheme, step=step)
         turns = FREE.rotational_diffusion * paths.time
-        exact = square_displacement(FREE, paths.time)
-        correlation = mean(np.cos(paths.turned))
-        spread = mean(abs(paths.moved) ** 2 / exact[:, None])
+        correlation = heading_correlation(paths)
+        spread = spread_over_exact(paths)
         claim.agree(f"{scheme}, heading correlation", correlation, np.exp(-turns), ceiling=0.004)
         claim.agree(f"{scheme}, square displacement", spread, 1.0, ceiling=0.005)
         dots(left, turns, correlation, scheme)
         dots(right, turns, spread, scheme)
-    claim.control("Dr doubled", agrees(correlation, np.exp(-2 * turns)))
-    claim.control("Dt doubled", agrees(spread, 1 + 4 * FREE.translational_diffusion * paths.time / exact))
+
+    def paths_with(**changes):
+        return free_paths(claim, replace(FREE, **changes), seed=1, time=8, frames=12, particles=20_000)
+
+    turning = paths_with(rotational_diffusion=1.2 * FREE.rotational_diffusion)
+    as_before = np.exp(-FREE.rotational_diffusion * turning.time)
+    claim.control("particles with Dr 20% higher", agrees(heading_correlation(turning), as_before))
+    noisier = paths_with(translational_diffusion=1.2 * FREE.translational_diffusion)
+    claim.control("particles with Dt 20% higher", agrees(spread_over_exact(noisier), 1.0))
 
     left.plot(turns, np.exp(-turns), "k", lw=0.8, label="exact")
     left.set(xlabel="$D_r t$", ylabel="⟨cos Δθ⟩")
@@ -106,7 +119,9 @@ def test_simulation_fixes_the_sign_of_the_potential(claim):
     energy = stiffness / 2 * np.minimum(x, 0) ** 2
     claim.agree("density", density, np.exp(-energy / thermal), ceiling=0.015)
     claim.agree("particles in each wall", sampled.wall_count, np.sqrt(np.pi * thermal / (2 * stiffness)), ceiling=0.004)
-    claim.control("the printed sign", agrees(density, np.exp(energy / thermal)))
+    claim.record(f"at x = −1 it is {show(density[0])}, where the printed sign gives {np.exp(energy[0] / thermal):.0f}")
+    stiffer = solve(replace(problem, wall=Harmonic(1.2 * stiffness)))
+    claim.control("the exact density in walls 20% stiffer", agrees(density, stiffer.density(x, 0)))
 
     ax = claim.axes()
     dots(ax, x / 2, density, "particles")
@@ -118,15 +133,25 @@ def test_simulation_fixes_the_sign_of_the_potential(claim):
 def test_simulation_of_the_long_time_diffusion(claim):
     """A long wave in the density decays at the rate ½ ℓ² Dr k²."""
     problem = replace(FREE, translational_diffusion=0)
-    paths = free_paths(claim, problem, seed=4, time=600 / problem.rotational_diffusion, frames=8, particles=10_000)
     k_ell = 0.05
-    phase = k_ell * paths.moved / problem.persistence_length
-    wave = mean((np.cos(phase.real) + np.cos(phase.imag)) / 2)  # one wave along each axis
-    time = k_ell**2 * problem.rotational_diffusion * paths.time
+
+    def wave_of(swimmers, particles):
+        """Times in the problem's 1/(kℓ)² Dr, and the amplitude at each."""
+        paths = free_paths(
+            claim, swimmers, seed=4, time=600 / problem.rotational_diffusion, frames=8, particles=particles
+        )
+        phase = k_ell * paths.moved / problem.persistence_length
+        wave = mean((np.cos(phase.real) + np.cos(phase.imag)) / 2)  # one wave along each axis
+        return k_ell**2 * problem.rotational_diffusion * paths.time, wave
+
+    time, wave = wave_of(problem, particles=10_000)
     claim.agree("the wave's amplitude", wave, np.exp(-time / 2), ceiling=0.005)
     decay = Estimate(-np.log(wave.value), wave.error / wave.value)
-    claim.record(f"the coefficient is {show(scaled(decay, 1 / time)[-1])}")
-    claim.control("the printed ¼", agrees(wave, np.exp(-time / 4)))
+    claim.record(f"the coefficient is {show(scaled(decay, 1 / time)[-1])}, where the paper has ¼")
+
+    # Their D is half as large, so they decay as the paper says that ours do.
+    slow_time, slow_wave = wave_of(replace(problem, speed=problem.speed / 2**0.5), particles=1000)
+    claim.control("particles slower by √2", agrees(slow_wave, np.exp(-slow_time / 2)))
 
     ax = claim.axes()
     dots(ax, time, wave, "particles")
@@ -198,7 +223,10 @@ def test_simulation_of_the_step_circle(claim):
     claim.agree("ρ∞", sampled.far_density, exact.far_density, ceiling=0.01)
     claim.agree("a1", sampled.dipole[0], exact.dipole[0], ceiling=0.06)
     claim.agree("b1", sampled.dipole[1], 0.0, ceiling=0.08)
-    claim.control("the Neumann closure's a1", agrees(sampled.dipole[0], approximate(exact.problem).dipole[0]))
+    of_closure = approximate(exact.problem, "neumann").dipole[0]
+    claim.record(f"the Neumann closure's a1 is {deviation(sampled.dipole[0], of_closure):.0f} σ from the particles'")
+    doubled = solve(replace(exact.problem, rotational_diffusion=2))
+    claim.control("the exact a1 with Dr doubled", agrees(sampled.dipole[0], doubled.dipole[0]))
 
     small = claim.sample(step_circle(1), seed=8, time=3500, box=16, cells=4)
     alpha = (np.arange(32) + 0.25) * np.pi / 16
@@ -216,11 +244,11 @@ def test_simulation_of_the_step_circle(claim):
 compiled_swim = separate(swim)
 
 
-def miss_in_mean_displacement(h, euler):
+def miss_in_mean_displacement(h, euler, with_bridge=True):
     normals, weights = np.polynomial.hermite_e.hermegauss(20)
 
     def ahead(turn, bridge):
-        noise = Noise(np.float32(turn), np.float32(bridge), np.complex64(0))
+        noise = Noise(np.float32(turn), np.float32(bridge if with_bridge else 0), np.complex64(0))
         return compiled_swim(np.float32(0), np.float32(h), noise, euler).move.real
 
     average = weights @ np.vectorize(ahead)(normals, normals[:, None]) @ weights / (2 * np.pi)
@@ -243,10 +271,14 @@ def test_simulation_order_of_the_free_steps(claim):
     ax.set(xlabel="step × $D_r$", ylabel="relative error of the mean displacement")
     plain_ticks(ax, steps)
 
+    def is_of_second_order(misses):
+        return power_law(steps, misses).value > 2
+
     assert power_law(steps, euler).value == approx(1, abs=0.1)
-    assert power_law(steps, default).value > 2
+    assert is_of_second_order(default)
     assert np.all(default < 2e-3 * steps**2)
-    claim.control("Euler as a second-order scheme", power_law(steps, euler).value > 1.5)
+    without_bridge = [miss_in_mean_displacement(h, euler=False, with_bridge=False) for h in steps]
+    claim.control("the default step without its second normal", is_of_second_order(without_bridge))
 
 
 @paper("numerics", BEYOND, "The paper's steps are 10⁻⁵/Dr at the wall.")
@@ -258,9 +290,9 @@ def test_simulation_order_at_a_hard_wall(claim):
     problem = Problem(Channel(width), Hard())
     exact_share = solve(problem).wall_count.value.sum() / (width + 2 * EXTRAPOLATION_LENGTH)
 
-    def bias(seed, **settings):
+    def bias(seed, swimmers=problem, **settings):
         """In the share of particles that are bound, which is free of the noise in ρ∞."""
-        counts = claim.sample(problem, seed=seed, cells=4, **settings)._counts
+        counts = claim.sample(swimmers, seed=seed, cells=4, **settings)._counts
         looks = counts.model.clock.stop * np.diff(counts.model.bounds)
         return mean(counts.walls[..., COUNT].sum(axis=(1, 2)) / looks / exact_share - 1)
 
@@ -275,11 +307,18 @@ def test_simulation_order_at_a_hard_wall(claim):
     assert order.error < 0.08
     assert order.value == approx(0.75, abs=0.05 + 3 * order.error)
     assert abs(with_long_free_steps.value) < 0.03
-    claim.control("Euler with steps of 0.04", agrees(euler[1], 0.0))
 
     default = bias(13, time=360, longer=66)
     claim.agree("default scheme: relative bias", default, 0.0, ceiling=2e-4 if claim.full else 1.5e-3)
-    assert abs(default.value) < 1e-3 + 2.5 * default.error  # the promise of 0.1%, as sharply as this run can test it
+
+    def keeps_the_promise(bias):
+        """Of 0.1%, as sharply as the run can test it."""
+        return abs(bias.value) < 1e-3 + 2.5 * bias.error
+
+    assert keeps_the_promise(default)
+    claim.control("Euler with steps of 0.04", keeps_the_promise(euler[1]))
+    turning = replace(problem, rotational_diffusion=1.1)
+    claim.control("the default scheme with Dr 10% higher", keeps_the_promise(bias(13, turning, time=40)))
 
     ax = claim.axes()
     dots(ax, steps, euler, "Euler")
