@@ -1,14 +1,20 @@
 """Particles inside a container, and round several bodies. Check values are from a prototype."""
 
+from dataclasses import replace
+
 import numpy as np
 from pytest import approx
 
 from reference import Circle, Ellipse, Estimate, approximate
-from reference.arrays import cross
+from reference.arrays import cross, even_angles
 from verification.suite.evidence import BEYOND, power_law, show
 
 from .common import CROWDED_DISH, hard_solution, paper, two_circles
 from .drawing import density_map, grid, plain_ticks
+
+
+def cancel(forces):
+    return abs(forces.sum()) < 1e-6 * abs(forces).max()
 
 
 @paper("several", BEYOND, "The paper treats no container.", equation=r"\sum_i\mathbf{F}_i=0")
@@ -18,8 +24,8 @@ def test_forces_in_a_container_sum_to_zero(claim):
     dish = hard_solution(CROWDED_DISH, 0.1)
     forces = dish.force.value @ [1, 1j]
     claim.record(f"forces of {', '.join(f'{force:.5f}' for force in abs(forces))} sum to {abs(forces.sum()):.0e}")
-    assert abs(forces.sum()) < 1e-6 * abs(forces).max()
-    claim.control("leaving out one body", abs(forces[:2].sum()) < 1e-2 * abs(forces).max())
+    assert cancel(forces)
+    claim.control("leaving out one body", cancel(forces[:2]))
 
     centres = np.array([shape.origin for shape in CROWDED_DISH])
     torque = Estimate(
@@ -42,6 +48,20 @@ def test_forces_in_a_container_sum_to_zero(claim):
     ax.set(xlabel="offset of a circle of radius ℓ, in one of 3 ℓ", ylabel="force / ρ $v_0$ ℓ²")
 
 
+def ellipse_and_circle(gap):
+    return hard_solution((Ellipse(1, 1.3, centre=(-1 - gap / 2, 0)), Circle(1, centre=(1 + gap / 2, 0))), 0.1, 1e-4)
+
+
+def exponent_of_force(pair):
+    """In the distance between the centres, from `pair(gap)` at gaps of 2 and 3 ℓ."""
+    gaps = np.array([2, 3])
+    return power_law(gaps + 2, [pair(gap).force.value[1, 0] for gap in gaps]).value
+
+
+def ends_with_the_layers(pair):
+    return exponent_of_force(pair) < -15
+
+
 @paper("several", BEYOND, "The paper cites long-range depletion interactions between bodies.")
 def test_two_circles_repel(claim):
     """Particles gather in the gap and push the circles apart, where a passive bath would draw them together. Neither
@@ -52,16 +72,30 @@ def test_two_circles_repel(claim):
     assert [forces[0.5].value, forces[0.2].value] == approx([0.0107502275, 0.08168008], rel=1e-6)
     assert all(force.value > force.error for force in forces.values())
 
-    values = np.array([force.value for force in forces.values()])
-    slopes = np.diff(np.log(values)) / np.diff(np.log(np.add(gaps, 2)))
-    claim.record(f"between gaps of 2 and 3 ℓ it falls as the distance to the power {slopes[-1]:.0f}")
-    assert slopes[-1] < -15
-    claim.control("the 1/r² of two dipoles, or the 1/r⁴ of two quadrupoles", slopes.max() > -5)
+    claim.record(
+        f"between gaps of 2 and 3 ℓ it falls as the distance to the power {exponent_of_force(two_circles):.0f}"
+    )
+    assert ends_with_the_layers(two_circles)
+    claim.control("an ellipse, which has a far field, in place of one circle", ends_with_the_layers(ellipse_and_circle))
 
     picture, ax = claim.axes(2)
     density_map(picture, two_circles(0.5), grid(claim, (-3, 3)), "Dt = 0.1", streamlines=True)
-    ax.semilogy(gaps, values, "o-")
+    ax.semilogy(gaps, [force.value for force in forces.values()], "o-")
     ax.set(xlabel="gap / ℓ", ylabel="repulsion / ρ∞ $v_0$ ℓ²")
+
+
+def closure_on_a_ring(pair, radius):
+    """The paper's closure, on a circle drawn round both bodies, from the flux that crosses it."""
+    alpha = even_angles(64)
+    jx, jy = pair.current(radius * np.cos(alpha), radius * np.sin(alpha)).value
+    outward = jx * np.cos(alpha) + jy * np.sin(alpha)
+    m = np.arange(-31, 32)
+    waves = np.exp(-1j * np.outer(m, alpha)) @ outward / alpha.size
+
+    def flux(t):  # interpolated, since the closure asks at thousands of points
+        return (np.exp(1j * np.multiply.outer(t, m)) @ waves).real
+
+    return approximate(replace(pair.problem, shape=Circle(radius)), "neumann", flux=flux)
 
 
 @paper(
@@ -72,7 +106,8 @@ def test_two_circles_repel(claim):
 )
 def test_two_circles_have_a_far_field_that_neither_has_alone(claim):
     """The pair drives currents. The paper's multipole series gives its density far away, with an error that falls as
-    1/r⁴. The paper's closure gives no field at all, since with Dt > 0 no flux crosses the wall."""
+    1/r⁴. With Dt > 0 no flux crosses the walls, so the paper's closure has nothing to work on there. On a ring round
+    both bodies it has: it gives a2 within 1% if the ring clears them by 2 ℓ, and falls 30% short if it grazes them."""
     pair = two_circles(0.2)
     a2 = pair.quadrupole[0]
     r = np.array([5, 10, 20, 40.0])
@@ -83,12 +118,24 @@ def test_two_circles_have_a_far_field_that_neither_has_alone(claim):
     assert power_law(r, exact).value == approx(-2, abs=0.05)
     assert power_law(r, missed).value == approx(-4, abs=0.05)
 
-    closure = approximate(
-        pair.problem, "neumann", flux=[lambda t, wall=wall: pair.wall_flux(t, wall) for wall in (0, 1)]
-    )
-    claim.control("the paper's closure", closure.quadrupole.value[0] == approx(a2.value, rel=0.9))
-    alone = hard_solution(Circle(1), 0.1).density(r - 1.1, 0) - 1
-    claim.control("the sum of two single circles", 2 * alone[1] == approx(exact[1], rel=0.9))
+    def is_the_quadrupoles(excess_at_10):
+        return excess_at_10 == approx(a2.value / 10**2, rel=0.02)
+
+    assert is_the_quadrupoles(pair.density(10, 0) - 1)
+    alone = hard_solution(Circle(1), 0.1).density([10 - 1.1, 10 + 1.1], 0) - 1
+    claim.control("the sum of two single circles", is_the_quadrupoles(alone.sum()))
+
+    def share_of_a2(clearance):
+        return closure_on_a_ring(pair, 2.1 + clearance).quadrupole[0] / a2
+
+    def gives_a2(share):
+        return share == approx(1, abs=0.01)
+
+    shares = {clearance: share_of_a2(clearance) for clearance in (0.01, 0.5, 2)}
+    claim.record("the closure gives " + ", ".join(f"{share:.1%} of a2 at {d} ℓ" for d, share in shares.items()))
+    assert gives_a2(shares[2])
+    assert shares[0.01] == approx(0.7, abs=0.01)
+    claim.control("the closure on a ring 0.5 ℓ out, within the layers", gives_a2(shares[0.5]))
 
     ax = claim.axes()
     fine = np.geomspace(2.2, 40, 40)
@@ -131,7 +178,7 @@ def test_wall_density_follows_the_curvature_of_a_small_container(claim):
     assert misses[0] < 0.2
     assert order.value > 0.5
     assert np.all(np.diff(misses) > 0)
-    claim.control("the curvature in a large container", misses[-1] < 0.2)
+    claim.control("a container 100 times as large", misses[-1] < 0.2)
 
     right.loglog(sizes, misses, "o-", label="largest miss")
     right.loglog(sizes, shares, "s-", label="share bound")
