@@ -51,6 +51,11 @@ def biases(claim, problem, **settings):
     return Estimate(value, [np.mean(found.error / true.value) for found, true in pairs])
 
 
+def keeps_the_promise(bias):
+    """Of 0.1%, as sharply as the run can test it."""
+    return np.all(abs(bias.value) < 1e-3 + 3.5 * bias.error)
+
+
 @paper("numerics", BEYOND, "The paper's steps are 10⁻⁵/Dr within the range of a wall's force.")
 def test_simulation_order_at_a_force_wall(claim):
     """The default scheme takes the force once in a step, and its bias is of first order. With default steps it stays under
@@ -63,7 +68,7 @@ def test_simulation_order_at_a_force_wall(claim):
     claim.record(f"the order is {show(order)}")
     assert order.error < 0.3
     assert order.value == approx(1, abs=0.05 + 3 * order.error)
-    claim.control("steps of 1/16", agrees(in_pressure[-1], 0.0))
+    claim.control("steps of 1/16", keeps_the_promise(in_pressure[-1]))
 
     left, right = claim.axes(2)
     for seed, (name, (wall, thermal, time)) in enumerate(FORCES.items(), 15):
@@ -71,7 +76,7 @@ def test_simulation_order_at_a_force_wall(claim):
             bias = biases(claim, Problem(shape, wall, translational_diffusion=thermal), seed=seed, time=time, longer=50)
             claim.record(f"{name}, {place}: {'%, '.join(show(each) for each in scaled(bias, 100))}%")
             assert np.all(bias.error < np.array([0.01, 0.01, 0.03]) / (7 if claim.full else 1))
-            assert np.all(abs(bias.value) < 1e-3 + 3.5 * bias.error)  # the promise, as sharply as this run can test it
+            assert keeps_the_promise(bias)
             dots(right, f"{name}\n{place}", scaled(bias[1], 100), color="k")
 
     dots(left, steps, in_pressure, "stiffness 10, in a dish")
@@ -93,8 +98,9 @@ def test_simulation_resolves_the_layer(claim):
         "channel, Dt = 0.001": (Problem(Channel(WIDTH), Hard(), translational_diffusion=1e-3), d, 1),
         "dish": (Problem(Circle(2, inside=True), Hard()), 2 - d, -1),
     }
+    runs = {}
     for seed, (name, (problem, x, normal)) in enumerate(cases.items(), 20):
-        sampled = claim.sample(problem, seed=seed, time=600, longer=20)
+        sampled = runs[name] = claim.sample(problem, seed=seed, time=600, longer=20)
         exact = solve(problem)
         density = exact.density(x, 0)
         found = scaled(sampled.density(x, 0), 1 / density.value)
@@ -108,8 +114,9 @@ def test_simulation_resolves_the_layer(claim):
         dots(ax, d, sampled.density(x, 0), name)
         ax.plot(d, density.value, "k", lw=0.8)
 
-    mean_over_a_cell = exact.density(2 - 0.02 * (np.arange(20) + 0.5) / 20, 0).value.mean()
-    claim.control("the mean over a cell of 0.02 ℓ", agrees(sampled.density(2 - 0.005, 0), mean_over_a_cell))
+    without_noise = runs["channel"].density(d, 0)
+    with_noise = solve(runs["channel, Dt = 0.001"].problem).density(d, 0)
+    claim.control("the exact layer of Dt = 0.001, for the run without", agrees(without_noise, with_noise, bias=0.02))
     ax.set(xlabel="distance from the wall / ℓ", ylabel="density ρ", xscale="log", yscale="log")
 
 
@@ -126,8 +133,9 @@ def test_simulation_in_a_container(claim):
     claim.agree("density", sampled.density(x, y), exact.density(x, y), ceiling=0.1)
     t = mid_angles(32)
     claim.agree("pressure along the rim", sampled.wall_pressure(t), exact.wall_pressure(t), ceiling=0.02, bias=0.01)
-    claim.control("no force on the bodies", agrees(sampled.force, 0.0))
-    claim.control("the ideal pressure, D", agrees(sampled.pressure, exact.problem.diffusivity))
+    noisier = hard_solution(CROWDED_DISH, 0.2, 1e-2)
+    claim.control("the exact forces with Dt doubled", agrees(sampled.force[1:], noisier.force[1:]))
+    claim.control("the exact pressures with Dt doubled", agrees(sampled.pressure, noisier.pressure, bias=1e-3))
 
     ax = claim.axes()
     dots(ax, t, sampled.wall_pressure(t), "particles")
@@ -147,7 +155,7 @@ def test_simulation_of_two_circles(claim):
     claim.agree(
         "density at the gap's mouth", sampled.density(0, [0.35, 0.6]), exact.density(0, [0.35, 0.6]), ceiling=0.2
     )
-    claim.control("no repulsion", agrees(sampled.force, 0.0))
+    claim.control("the exact forces at twice the gap", agrees(sampled.force, two_circles(0.2).force))
 
     ax = claim.axes()
     t = mid_angles(32)
