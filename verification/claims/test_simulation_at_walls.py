@@ -1,12 +1,12 @@
 """Particles against the exact solution where they gather: on force walls, in the layer, in a dish and in a gap."""
 
 from copy import copy
+from dataclasses import replace
 
 import numpy as np
 from pytest import approx
 
 from gpu.estimates.sampled import Sampled
-from gpu.kernels.layout import COUNT
 from reference import WCA, Channel, Circle, Estimate, Hard, Harmonic, Potential, Problem, Soft, solve
 from reference.arrays import gauss
 from reference.problem.units import Scaled
@@ -26,27 +26,37 @@ FORCES = {  # each with its Dt, and a time that costs about the same
 }
 
 
-def with_less_noise(sampled, exact):
-    """A channel's result. Its two walls are averaged, and ρ∞ is taken from the number of particles beyond their range."""
-    reach = Scaled(exact.problem).potential.range
-    x, dx = gauss(reach + np.append(0, np.geomspace(1e-4, WIDTH / 2 - reach, 16)), 6)
+def per_particle(sampled):
+    """A channel's result, for one particle per length of channel. Its two walls are averaged.
+
+    The number of particles is an input, so it has none of the noise of ρ∞, which the sampler must measure.
+    """
     counts = copy(sampled._counts)
-    counts.norm = (counts.looks - counts.walls[..., COUNT].sum(axis=(1, 2))) / (2 * exact.density(x, 0).value @ dx)
+    counts.norm = counts.looks * sampled.problem.persistence_length  # the sampler's lengths are in ℓ
     counts.walls = (counts.walls + counts.walls[:, ::-1]) / 2
     return Sampled(counts, sampled.device)
 
 
-def biases(claim, problem, **settings):
-    """Relative, in the pressure, the wall count and the density half a length from the wall."""
-    exact = solve(problem)
+def number_in_the_channel(exact):
+    """Per length of channel: within the range of the walls' force, and between."""
+    reach = Scaled(exact.problem).potential.range
+    x, dx = gauss(reach + np.append(0, np.geomspace(1e-4, WIDTH / 2 - reach, 16)), 6)
+    return exact.wall_count.value.sum() + 2 * exact.density(x, 0).value @ dx
+
+
+def observed(result, particles=1.0):
+    """The pressure, the wall count and the density at x = 0.5, each divided by `particles`."""
+    return [scaled(each, 1 / particles) for each in (result.pressure, result.wall_count, result.density(0.5, 0))]
+
+
+def biases(claim, problem, against=None, **settings):
+    """Relative, in what is `observed`, with as many particles as the exact solution of `against`, or of the problem."""
+    exact = solve(against or problem)
     sampled = claim.sample(problem, cells=16, **settings)
     if problem.shape.is_flat:
-        sampled = with_less_noise(sampled, exact)
-
-    def observed(result):
-        return result.pressure, result.wall_count, result.density(0.5, 0)
-
-    pairs = list(zip(observed(sampled), observed(exact)))
+        pairs = list(zip(observed(per_particle(sampled)), observed(exact, number_in_the_channel(exact))))
+    else:  # in a container both have a mean density of 1
+        pairs = list(zip(observed(sampled), observed(exact)))
     value = [np.mean(found.value / true.value) - 1 for found, true in pairs]
     return Estimate(value, [np.mean(found.error / true.value) for found, true in pairs])
 
@@ -78,6 +88,11 @@ def test_simulation_order_at_a_force_wall(claim):
             assert np.all(bias.error < np.array([0.01, 0.01, 0.03]) / (7 if claim.full else 1))
             assert keeps_the_promise(bias)
             dots(right, f"{name}\n{place}", scaled(bias[1], 100), color="k")
+
+    channel = Problem(Channel(WIDTH), Harmonic(200), translational_diffusion=1e-3)
+    turning = replace(channel, rotational_diffusion=1.3)
+    in_density = biases(claim, turning, against=channel, seed=19, time=20)[2]
+    claim.control("the density in a channel with Dr 30% higher", keeps_the_promise(in_density))
 
     dots(left, steps, in_pressure, "stiffness 10, in a dish")
     left.plot(steps, in_pressure.value[-1] * steps / steps[-1], "--", label="first order")
