@@ -138,6 +138,14 @@ CASES = {
     "wca dish": _case(Circle(3, inside=True, **PLACED), WCA(0.2, 0.4), thermal=0.2, time=120, particles=512),
     "potential plane": _case(Plane(), Potential(lambda d: 2 * (1.5 - d) ** 3, 1.5), thermal=0.2),
 }
+# The force and torque stand clear of the sampler's noise only beside narrow gaps. That is too slow for every property.
+WEDGED = _case(
+    [Ellipse(4.5, 3, inside=True), Ellipse(3.2, 1.8, centre=(0, 0.2), angle=0.6)],
+    Hard(),
+    thermal=0.3,
+    particles=256,
+    time=2000,
+)
 TOLERANCE = 0.3  # the properties hold at any accuracy, so ask for the cheapest
 
 
