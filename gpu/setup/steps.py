@@ -37,7 +37,8 @@ def steps_of(extent: Extent, force: Force, region: Region, options: Options, sub
     euler = scheme == "euler"
     step = _scaled_time(problem, "step", options.step)
     free = _scaled_time(problem, "free_step", options.free_step)
-    scale = min(1.0, region.width / 2, region.width**2 / (50 * problem.thermal + 1e-300))
+    width = max(region.width, _room_in_the_wall(extent, force))
+    scale = min(1.0, width / 2, _time_to_diffuse(width, 50 * problem.thermal))
 
     if step is None:
         step = min(_default_step(extent, force, scale, euler), free or np.inf)
@@ -63,6 +64,15 @@ def steps_of(extent: Extent, force: Force, region: Region, options: Options, sub
     return Steps(scheme, step, free, scale, stride=int(np.clip(between_counts / free + 1e-9, 1, 1000)))
 
 
+def _room_in_the_wall(extent: Extent, force: Force) -> float:
+    """A soft container can hold its particles in far more room than its outline has."""
+    return force.usual_depth if extent.problem.shape.is_container and extent.problem.shape.walls == 1 else 0.0
+
+
+def _time_to_diffuse(distance: float, thermal: float) -> float:
+    return distance**2 / thermal if thermal else math.inf
+
+
 def _times_into(step: float, free: float) -> int:
     return math.ceil(free / step * (1 - 1e-9))
 
@@ -74,8 +84,8 @@ def _default_step(extent: Extent, force: Force, scale: float, euler: bool) -> fl
         share = max(0.1, RELAXED / math.sqrt(1 + extent.problem.thermal * force.stiffness))
         return min(share / force.stiffness / 2, 0.01 * scale, 5e-4)
     # The force lags by half a step, which is an error of first order. Elsewhere the step need only be stable.
-    radius = extent.radii.min()
-    lag = 2e-3 * min(scale, 2 * radius, radius**2 / (extent.problem.thermal + 1e-300))
+    radius = max(extent.radii.min(), _room_in_the_wall(extent, force))
+    lag = 2e-3 * min(scale, 2 * radius, _time_to_diffuse(radius, extent.problem.thermal))
     return min(lag, RELAXED / force.easy_stiffness, STABLE / force.stiffness)
 
 

@@ -30,6 +30,8 @@ class Quantities:
         self._is_closed = "wall_count" in found[ladder.top]
         constant = 1.0 if self._is_closed else abs(np.asarray(found[ladder.top]["constant"]).item())
         self.scale = max(np.pi * condition.data.scale, constant, 1e-300)  # of the density
+        if self._problem.shape.is_container:  # a soft one spreads its particles beyond its outline
+            self.scale /= (1 + condition.penetration / self._sizes.wall) ** 2
         self.noise = condition.rounding * self.scale + np.pi * condition.data.error  # in one level's density
 
         def limit(name: str) -> Estimate:

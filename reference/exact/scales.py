@@ -41,7 +41,8 @@ def sizes_of_walls(problem: Scaled) -> Floats:
     if shape.is_flat:
         return np.array([problem.length(shape.period_of_t) if shape.period_of_t < np.inf else 1.0])
     arms = [problem.boundary(POINTS, wall).point - problem.centre(wall) for wall in range(shape.walls)]
-    return np.abs(arms).max(axis=1)
+    sizes: Floats = np.abs(arms).max(axis=1)
+    return sizes
 
 
 def smallest_radius(problem: Scaled) -> float:

@@ -73,7 +73,8 @@ class ElementLevel(Level):
 
     def _sizes(self) -> Floats:
         on_edges = abs(self.f[:: self.basis.degree, 0])
-        sizes: Floats = np.maximum(np.maximum(on_edges[1:], on_edges[:-1]), 1 / (2 * np.pi))
+        usual = min(1 / (2 * np.pi), on_edges.max())  # a soft container spreads its particles far beyond its outline
+        sizes: Floats = np.maximum(np.maximum(on_edges[1:], on_edges[:-1]), usual)
         return sizes
 
     def _density(self, s: Floats) -> Floats:

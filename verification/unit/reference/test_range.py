@@ -326,6 +326,15 @@ def test_a_closure_allows_for_the_end_of_its_series(radius):
     assert abs(f.value - np.exp(1 / radius) / radius) <= f.error
 
 
+def test_a_dish_that_is_all_force_is_a_harmonic_trap():
+    """⟨r²⟩ = 2 Dt/k + v0²/(k (k + Dr)), and the dish's radius changes that in first order."""
+    trap = solve(Problem(Circle(1e-5, inside=True), Harmonic(1), translational_diffusion=0.1))
+    r, dr = gauss(np.linspace(0, 4, 9), 8)
+    density = np.nan_to_num(trap.density(r, 0).value)
+    assert density @ (r**3 * dr) / (density @ (r * dr)) == approx(0.7, rel=1e-4)
+    assert trap.density(1, 0).error < 1e-6 * trap.density(1, 0).value
+
+
 def test_a_dish_far_under_the_persistence_length_has_no_parts():
     dish = solve(Problem(Circle(2, inside=True), Hard(), rotational_diffusion=1e-6, translational_diffusion=0.1))
     with pytest.raises(InputError, match="ask for the total"):
