@@ -14,6 +14,7 @@ from reference.problem.problem import Problem
 
 from .estimates.counts import Counts
 from .estimates.frames import Frame, frame_of
+from .estimates.jackknife import is_resolved
 from .estimates.sampled import Sampled
 from .running.checkpoint import Checkpoint, Progress
 from .running.cluster import Cluster
@@ -102,6 +103,8 @@ def sample(
         counts = Counts(model, runner.fetch())
 
     _warn_of_drift(counts)
+    if not is_resolved(counts.norm):
+        warn("the density that scales all results is lost in the noise, so their errors are infinite: raise time")
     return Sampled(counts, runner.name)
 
 

@@ -16,7 +16,7 @@ from ..kernels.layout import CONSTANT, CURVATURE, DIPOLE, GRADIENT, MONOPOLE, OC
 from ..setup.model import Model
 from ..setup.region import layer_thickness, reach_of_the_bodies
 from .counts import Counts
-from .jackknife import jackknife
+from .jackknife import is_resolved, jackknife
 
 # Bounds on what the images leave, found against the exact solver with inflow on circles and ellipses:
 OF_THE_LAYER = 0.3  # times its decay from the box's edge to the body
@@ -50,7 +50,8 @@ def body_alone(counts: Counts) -> dict[str, Estimate]:
         formulas["far_density"] = lambda sums: sums[:, CONSTANT] / counts.ring_unit
 
     def estimate(formula: Callable[[Floats], Floats]) -> Estimate:
-        return jackknife(lambda body, norm: formula(_without_images(counts, body, norm)), counts.body, counts.norm)
+        found = jackknife(lambda body, norm: formula(_without_images(counts, body, norm)), counts.body, counts.norm)
+        return found if is_resolved(counts.norm) else Estimate(found.value, np.inf)
 
     return _with_what_the_images_leave(model, {name: estimate(formula) for name, formula in formulas.items()})
 

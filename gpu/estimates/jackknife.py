@@ -7,6 +7,8 @@ import numpy as np
 from reference.arrays import Floats
 from reference.problem.estimate import Estimate
 
+RESOLVED = 4  # standard errors
+
 
 def jackknife(statistic: Callable[..., Floats], *sums: Floats) -> Estimate:
     """statistic(*totals) with its standard error, from sums[group, …]. It must take a leading axis of replicas."""
@@ -17,7 +19,13 @@ def jackknife(statistic: Callable[..., Floats], *sums: Floats) -> Estimate:
 
 def ratio(sums: Floats, norm: Floats) -> Estimate:
     """Of the totals of sums[group, …] and norm[group]."""
-    return jackknife(lambda top, bottom: (top.T / bottom).T, sums, norm)
+    found = jackknife(lambda top, bottom: (top.T / bottom).T, sums, norm)
+    return found if is_resolved(norm) else Estimate(found.value, np.inf)
+
+
+def is_resolved(norm: Floats) -> bool:
+    """If it is not, a sum that is high by chance makes a ratio and its error both look small."""
+    return bool(norm.mean() > RESOLVED * norm.std(ddof=1) / np.sqrt(norm.size))
 
 
 def _replicas(sums: Floats) -> Floats:

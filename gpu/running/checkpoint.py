@@ -92,6 +92,8 @@ class Checkpoint:
                     tick = int(header["tick"])
                     free_step = float(header["settings"]["free_step"])
                     state = State._make(archive[name] for name in State._fields)  # reading checks each CRC
+        except MemoryError:
+            raise
         except Exception as error:  # damage can surface as almost anything, from zipfile, zlib, json or NumPy
             raise self._refusal(f"is damaged, or is not a checkpoint ({type(error).__name__})") from error
 

@@ -13,6 +13,7 @@ from ..kernels.layout import (
     INFLOW,
     NOISE_REACH,
     SLAB,
+    UNIT,
     WALL_BINS,
     WALL_SIZE,
     WALL_START,
@@ -36,6 +37,7 @@ from .thin_parts import guard_thin_parts
 DEFAULT_PARTICLES = 4096
 MOST_PARTICLES = 2**26
 MOST_TALLIES = 2**24  # over all groups, unless that leaves too few
+LARGEST_TALLY = 2.0**62
 FEWEST_GROUPS, MOST_GROUPS = 32, 256
 MIXED = 2  # in a container of under so many Dt/v0, noise alone spreads the particles, whatever their headings
 GROUP_SIZE = 128  # at least, where there are particles enough
@@ -64,6 +66,8 @@ class Model:
         self.tables = self.tables_out_to(max(self.layers.end, self.force.reach + 2 * float(self.motion.roomy)))
         self.bounds = self._groups()
         self.settings = self._settings()
+        if not only_frames:
+            self._refuse_an_overflow()
 
     @property
     def relaxation(self) -> float:
@@ -176,6 +180,17 @@ class Model:
         affordable = min(particles // GROUP_SIZE, MOST_TALLIES // self.row_size, MOST_GROUPS)
         groups = min(particles, max(affordable, FEWEST_GROUPS))
         return (np.arange(groups + 1) * particles // groups).astype(np.int32)
+
+    def _refuse_an_overflow(self) -> None:
+        """A group's pushes are summed as whole numbers. Noise presses on a wall with Dt ρ, which can be far above v0."""
+        force = 1 + self.problem.thermal * self.extent.lengths.sum() / self.region.area  # for each particle
+        pushes = force * int(np.diff(self.bounds).max()) * self.clock.stop * self.steps.stride
+        if pushes * UNIT > LARGEST_TALLY:
+            longest = self.settings.time * LARGEST_TALLY / (pushes * UNIT)
+            raise InputError(
+                f"the forces on the walls would overflow the sampler's sums: shorten time to under {longest:.2g}. Or, "
+                "if the particles are all but passive, raise their speed until it is a hundredth of Dt over the size"
+            )
 
     def _settings(self) -> Settings:
         user_time = self.problem.user_time

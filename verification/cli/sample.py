@@ -64,9 +64,7 @@ def sample(
         result = run()
     if scheduler:  # each worker chose for itself
         tell(f"device: {result.device}")
-    if result.force is not None and result.settings.box and (problem.shape.walls > 1 or result.dipole is None):
+    if result.force is not None and result.dipole is not None and problem.shape.walls > 1:
         tell("note: these forces and torques are those in the periodic box, with the images' effect")
-    if result.settings.box and result.pressure is not None and result.far_density is None:
-        tell("note: the bodies fill the box and leave no far field, so the mean density is 1, and not ρ∞")
     output.print_result(result, points, as_json, settings=dataclasses.asdict(result.settings))
     output.write_files(result, points, path, plot)

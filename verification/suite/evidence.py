@@ -72,7 +72,9 @@ def show(estimate: Estimate) -> str:
     error = float(estimate.error)
     if np.isnan(value):
         return "none can go there"
-    if np.isinf(value) or not 0 < error < np.inf:
+    if np.isfinite(value) and not error < np.inf:
+        return f"{value:.3g} ± inf"
+    if np.isinf(value) or error == 0:
         return f"{value:.12g}"
     last_place = int(np.floor(np.log10(error))) - 1
     first_place = int(np.floor(np.log10(max(abs(value), error))))
