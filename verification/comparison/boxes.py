@@ -70,7 +70,7 @@ def refuse_walls_at_the_edges(regions: Regions, z: Complexes) -> None:
     for axis, values, period, bodies in zip(
         "xy", (z.real, z.imag), (regions.box.real, regions.box.imag), (size.real, size.imag)
     ):
-        clear = period - 2 * (bodies + regions.edges[0])  # between the bodies and their images
+        clear = period - 2 * (bodies + regions.wall_edge)  # between the bodies and their images
         if clear > 0 and _has_a_wall((values - period / 2 + clear / 2) % period / clear):
             raise InputError(
                 f"the particles meet walls at the box's edges along {axis}, but in the case it is periodic. {_advice(regions.box)}"

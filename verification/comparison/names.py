@@ -1,17 +1,23 @@
 """The regions, in words."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from .regions import MOST_WALLS, Regions
 
 
 def names_of_rows(regions: Regions) -> list[str]:
-    distances = ["at", *(f"{near:.3g} to {far:.3g} from" for near, far in zip(regions.edges, regions.edges[1:]))]
+    depths = regions.reach - regions.edges[: regions.bands_at_wall]
+    inner = [f"over {depths[0]:.3g}", *(f"{least:.3g} to {most:.3g}" for most, least in pairwise(depths))]
+    distances = [f"{depth} deep in the force of" for depth in inner] if len(inner) > 1 else ["at"]
+    distances += [f"{near:.3g} to {far:.3g} from" for near, far in pairwise(regions.edges[len(inner) - 1 :])]
     bands = [f"{distance} {wall}" for wall in names_of_walls(regions) for distance in distances]
+    sums = [f"at {wall}" for wall in names_of_walls(regions) if len(inner) > 1]
     t = 2 * np.pi * (regions.first_sector + np.linspace(0, 1, regions.sectors + 1))
     sectors = [f"{band}, t = {start:.2f} to {end:.2f}" for band in bands for start, end in zip(t, t[1:])]
     rest = "in the rest of the box" if regions.box else "further from the walls"
-    return [*bands, rest, *(sectors if regions.sectors > 1 else [])]
+    return [*bands, rest, *sums, *(sectors if regions.sectors > 1 else [])]
 
 
 def names_of_walls(regions: Regions) -> list[str]:

@@ -22,6 +22,7 @@ class Placement(NamedTuple):
     turn: complex = 1  # from the data's axes to the case's
     period: complex = 0j  # of a box across whose edges a container may lie; 0 along an axis that has none
     is_fitted: bool = False  # or else it is one of the usual ones
+    unit: float = 1.0  # the case's unit of length, in the data's
 
     def of(self, z: Complexes, regions: Regions) -> Complexes:
         """In the case's coordinates."""
@@ -29,7 +30,8 @@ class Placement(NamedTuple):
         for axis, period in ((z.real, self.period.real), (z.imag, self.period.imag)):
             if period:
                 axis -= period * np.rint(axis / period)
-        return regions.middle + (z if self.turn == 1 else z * self.turn)
+        factor = self.turn / self.unit
+        return regions.middle + (z if factor == 1 else z * factor)
 
     def heading(self, theta: Floats) -> Floats:
         return theta + np.angle(self.turn).item()
@@ -102,7 +104,7 @@ def _clearance(regions: Regions, z: Complexes, placement: Placement) -> Clearanc
 
 def _is_snug(regions: Regions, clearance: Clearance) -> bool:
     lowest = regions.model.problem.user_length(regions.model.force.start) if regions.has_force else -0.01 * regions.skin
-    return lowest <= clearance.distance <= regions.edges[0]
+    return lowest <= clearance.distance <= regions.wall_edge
 
 
 def _first_of_the_best(regions: Regions, z: Complexes, candidates: list[Placement], blurs: float) -> Placement:

@@ -1,5 +1,6 @@
 """What `compare` measures: the share of particles in regions round the walls, and moments of their headings there."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from gpu.setup.options import Options
 from reference import Estimate, Problem
 from reference.arrays import Complexes, Flags, Floats, Integers
 
-from .bands import bands_for, furthest_edge
+from .bands import Bands, bands_for, furthest_edge
 
 MOMENTS = ("density", "⟨cos φ⟩", "⟨sin φ⟩", "⟨cos 2φ⟩", "mean depth in the wall's force")
 DENSITY, COSINE, SINE, COSINE_2, DEPTH = range(len(MOMENTS))
@@ -38,12 +39,13 @@ class Counted(NamedTuple):
 class Regions:
     """Bands of distance from the nearest wall, cut into sectors of t. The last bin is the rest of the fluid.
 
-    Band 0 is the wall itself: the bound particles and a thin skin, or the range of the wall's force.
-    What is compared are *rows*, which are sums of bins: first the whole bands, and then their sectors.
+    The first band is the wall itself: the bound particles and a thin skin, or the range of the wall's force. A soft
+    force has several. What is compared are *rows*, which are sums of bins: the whole bands and the rest, the sum of
+    the bands within each soft force, and then the sectors.
     """
 
-    def __init__(self, problem: Problem, box: complex | None, edges: Floats | None = None) -> None:
-        """`box` has the periods round free bodies. `edges` are those of other regions, to compare with."""
+    def __init__(self, problem: Problem, box: complex | None, bands: Bands | None = None) -> None:
+        """`box` has the periods round free bodies. `bands` are those of other regions, to compare with."""
         self.problem = problem
         self.box = box
         self.model = model = Model(problem, self.options(), only_frames=True)
@@ -52,10 +54,12 @@ class Regions:
         self.reach = model.force.reach * length
         self.middle = complex(model.problem.origin + (model.region.width / 2 * length if problem.shape.is_flat else 0))
 
+        self.half = box / 2 if box else model.problem.user_length(model.extent.half)  # of a rectangle round the fluid
         self._tables = model.tables_out_to(furthest_edge(model))
         distances = self._distances_on_a_grid()
-        self.edges, self.skin, self.deepest = bands_for(model, distances.max())
-        self.edges = self.edges if edges is None else edges
+        self.layout = bands_for(model, distances.max(), like=bands)
+        self.edges, self.bands_at_wall, self.skin, self.deepest = self.layout
+        self.wall_edge = self.edges[self.bands_at_wall - 1]
         self.solid = float(np.mean(distances < self.reach))  # the share of a periodic box that the bodies take
 
         self.of_wall = self._pooled()
@@ -63,16 +67,14 @@ class Regions:
         self.bands = self.edges.size
         self.sectors = 1 if problem.shape.is_flat else SECTORS
         self.bins = self.walls * self.bands * self.sectors + 1
-        self.whole = self.walls * self.bands + 1  # the number of rows that are whole bands
-        self.at_wall = np.arange(self.walls) * self.bands  # those rows
-        self.rows = self._rows()
+        self.rows, self.whole, self.at_wall = self._rows()
         self.first_sector = self._clear_of_corners()
 
     def options(self) -> Options:
         return Options(box=None if self.box is None else (self.box.real, self.box.imag), cells=4)
 
     def _distances_on_a_grid(self) -> Floats:
-        half = self.box / 2 if self.box else self.model.problem.user_length(self.model.extent.half)
+        half = self.half
         across = np.linspace(-1, 1, GRID + 1)
         return self.locate((self.middle + half.real * across + 1j * half.imag * across[:, None]).ravel()).distance
 
@@ -82,10 +84,28 @@ class Regions:
         walls = np.arange(shape.walls)
         return walls if shape.walls <= MOST_WALLS else np.minimum(walls, int(shape.is_container))
 
-    def _rows(self) -> Floats:
-        band_of_bin = np.arange(self.bins) // self.sectors
-        whole_bands = np.eye(self.whole)[:, band_of_bin]
-        return whole_bands if self.sectors == 1 else np.vstack([whole_bands, np.eye(self.bins)[:-1]])
+    def _rows(self) -> tuple[Floats, int, Integers]:
+        """As [row, bin]; how many are not sectors; and for each wall, the one that has all the particles at it."""
+        whole = np.eye(self.walls * self.bands + 1)[:, np.arange(self.bins) // self.sectors]
+        at_wall = np.arange(self.walls) * self.bands
+        if self.bands_at_wall > 1:
+            sums = [whole[first : first + self.bands_at_wall].sum(axis=0) for first in at_wall]
+            at_wall = len(whole) + np.arange(self.walls)
+            whole = np.vstack([whole, sums])
+        return whole if self.sectors == 1 else np.vstack([whole, np.eye(self.bins)[:-1]]), len(whole), at_wall
+
+    @cached_property
+    def depth_over_width(self) -> Floats:
+        """Of each row that is one of several bands within a force. For any other it is 0."""
+        of_band = np.zeros(self.bands)
+        if self.bands_at_wall > 1:
+            edges = self.edges[: self.bands_at_wall]
+            of_band[1 : edges.size] = (self.reach - edges[:-1]) / np.diff(edges)
+            of_band[0] = 2 * of_band[1]  # it is the tail
+        of_bin = np.append(np.repeat(np.tile(of_band, self.walls), self.sectors), 0)
+        of_row = (self.rows * of_bin).max(axis=1)
+        of_row[self.at_wall] = 0
+        return of_row
 
     def _clear_of_corners(self) -> float:
         """Where the sectors start, in turns. Particles gather in corners, and must not be split by rounding."""
@@ -108,7 +128,7 @@ class Regions:
         sector = ((at.turns + (1 - self.first_sector)) * self.sectors).astype(int) % self.sectors
         in_a_band = (self.of_wall[at.wall] * self.bands + band) * self.sectors + sector
         is_near = band < self.bands
-        is_at_wall = band == 0
+        is_at_wall = band < self.bands_at_wall
 
         moments: list[Floats | float] = [1.0, 0.0, 0.0, 0.0, (self.reach - at.distance) * is_at_wall]
         if theta is not None:
@@ -126,7 +146,7 @@ class Regions:
             lengths = self.model.problem.user_length(self.model.extent.lengths)
             for corner in hollow_corners(self.model.arcs):
                 away = abs((at.turns - corner["t"] + 0.5) % 1 - 0.5) * lengths[corner["wall"]]
-                found |= (away < self.edges[0]) & (at.wall == corner["wall"])
+                found |= (away < self.wall_edge) & (at.wall == corner["wall"])
         return found & is_at_wall
 
     def add(self, sums: Floats, batch: Integers, counted: Counted) -> None:

@@ -90,4 +90,7 @@ class Comparison:
 
 
 def _size(name: str, value: float) -> str:
-    return f"{value:.2g} in {name}" if name == "headings" else f"{value:.1%} in {name.replace('_', ' ')}"
+    if name == "headings":
+        return f"{value:.2g} in {name}"
+    percent = f"{value:.1%}" if value >= 0.01 else f"{100 * value:.2g}%"
+    return f"{percent} in {name.replace('_', ' ')}"

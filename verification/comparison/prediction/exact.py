@@ -126,8 +126,9 @@ def _moments_at(regions: Regions, exact: Result, at: Boundary, d: Floats, band: 
     found[:, is_near, COSINE:DEPTH] = _of_headings(exact, z[is_near], normal[is_near])
     moments = np.zeros((2, *d.shape, len(MOMENTS)))
     moments[:, wanted] = np.nan_to_num(found[:, place], posinf=np.inf)  # NaN is where no particle can go
-    moments[:, band == 0, :, :, SINE : COSINE_2 + 1] = 0
-    moments[..., DEPTH] = moments[..., DENSITY] * (regions.reach - d) * (band == 0)[:, None, None]
+    is_at_wall = band < regions.bands_at_wall
+    moments[:, is_at_wall, :, :, SINE : COSINE_2 + 1] = 0
+    moments[..., DEPTH] = moments[..., DENSITY] * (regions.reach - d) * is_at_wall[:, None, None]
     moments[1] = abs(moments[1])
     return moments
 
