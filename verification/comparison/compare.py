@@ -22,6 +22,7 @@ from .run.recording import Recording
 from .run.spool import Spool
 from .run.survey import Run
 from .series import Report
+from .units import refuse_other_units
 from .verdict import Comparison
 
 
@@ -73,6 +74,7 @@ def compare(
         period, box_notes = periodic_box(problem, boxes, sampler.get("box") if box is None else box)
         regions = Regions(problem, period)
         placement = place(regions, run.sample.z, boxes[-1] if boxes else None)
+        refuse_other_units(regions, placement.of(run.sample.z, regions))
         notes = [*box_notes, *run.notes]
         return judge(run, regions, placement, Setting(sampler, warmup is None, choice.kind, report), notes)
 

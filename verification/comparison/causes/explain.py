@@ -10,6 +10,7 @@ from .fitting import Fit, Trial, fit
 from .long_steps import RULES, long_steps_at_a_hard_wall, long_steps_in_a_force
 from .moved import wall_elsewhere
 from .readings import Misreading
+from .rescaled import other_units
 from .slip import Slip
 
 AS_GOOD = 8  # a misfit that is within so much of the least
@@ -46,8 +47,11 @@ def slips_for(evidence: Evidence) -> list[Slip]:
 
 
 def _best_slips(evidence: Evidence) -> str | None:
-    slips = slips_for(evidence)
-    fits: list[Fit] = []
+    units = other_units(evidence)
+    rescaled = fit(units, evidence) if units else None
+    fits: list[Fit] = [rescaled] if rescaled else []
+    # If a change of units explains it all, the only rival is a wall at another distance.
+    slips = [wall_elsewhere(evidence)] if rescaled and rescaled.explains_all else slips_for(evidence)
     for done, slip in enumerate(slips):
         evidence.report("looking for a cause", done / len(slips))
         fits += filter(None, [fit(slip, evidence)])
