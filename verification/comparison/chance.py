@@ -14,9 +14,13 @@ from .series import Measured
 FALSE_ALARMS = 0.002  # nominal, for all tests together; the margin to 1% is for the skew of small counts
 LEAST_SHARE = 7  # in its own errors; a region with fewer particles has no normal error at all
 FEW = 3  # positions; no count is known better, even if one region has all the particles
+UNSEEN_VISITS = 3  # that a region is supposed to have missed, each as long as those to any other
 MOST_LEAK = 1e-4  # the share of positions that may be inside a wall
-# The depth in a stiff force is far more sensitive to the step than anything that people measure. So much of it is free.
-SLACK_IN_DEPTH = 0.1
+
+# Euler steps stretch the depths in a force by about step × stiffness. That is far more than they change anything that
+# people measure, so the stretch of an ordinary step is free.
+ORDINARY_STEP = 0.01  # in 1/Dr
+MOST_STRETCH = 0.1
 
 
 class Excess(NamedTuple):
@@ -33,25 +37,50 @@ class Excess(NamedTuple):
 
 def excess_of(regions: Regions, data: Measured, expected: Estimate) -> Excess:
     error = error_of_difference(data, expected)
-    tested = (expected.value[:, :1] > LEAST_SHARE * error[:, :1]) & data.has
+    share = np.maximum(expected.value, data.shares.value)[:, :1]
+    tested = (share > LEAST_SHARE * error[:, :1]) & data.has
     tested[:, COSINE:] &= expected.value[:, COSINE:] != 0  # not all are measured in every band
 
     # The whole bands share half of the false alarms, and the sectors the other half. Each test has two tails.
     is_whole = (np.arange(len(error)) < regions.whole)[:, None]
     rivals = np.where(is_whole, (tested & is_whole).sum(), (tested & ~is_whole).sum())
     threshold = -stdtrit(data.freedom, FALSE_ALARMS / 4 / np.maximum(rivals, 1))  # Student's t
-    allowed = np.where(tested, threshold * error, np.inf)
-    allowed[:, DEPTH] += SLACK_IN_DEPTH * abs(expected.value[:, DEPTH])
+    allowed = np.where(tested, threshold * error + slack_for_the_step(regions, expected), np.inf)
     leaks = data.inside >= max(10, MOST_LEAK * data.positions)
     return Excess(allowed, abs(data.shares.value - expected.value) / (allowed + 1e-300), leaks)
 
 
+def slack_for_the_step(regions: Regions, expected: Estimate) -> Floats:
+    """[row, moment]. A stretch changes the mean depth, and carries particles across the edges within a force."""
+    stretch = min(ORDINARY_STEP * regions.model.force.stiffness, MOST_STRETCH)
+    slack = stretch * abs(expected.value) * regions.depth_over_width[:, None]
+    slack[:, DEPTH] += stretch * abs(expected.value[:, DEPTH])
+    return slack
+
+
 def error_of_difference(data: Measured, expected: Estimate) -> Floats:
-    """It is at least that of independent draws, since a count that is low by chance also has a low error."""
+    """A count that is low by chance also has a low error. So take the error that the expected count would have had."""
     share = abs(expected.value[:, DENSITY])
     least_variance = np.repeat(0.1 * share[:, None], expected.value.shape[1], axis=1)
     lag = 1 - abs(expected.value[:, COSINE]) / (share + 1e-300)  # far beyond a dish's size, all point at its wall
     least_variance[:, COSINE] = share * np.minimum(0.1, 2 * lag**2 + 1e-8)
-    least_variance[:, DENSITY] = share * abs(1 - share) + FEW**2 / data.positions
+    least_variance[:, DENSITY] = share * abs(1 - share) * _visit_lengths(data) + FEW**2 / data.positions
     least_variance[:, DEPTH] = expected.value[:, DEPTH] ** 2 / (share + 1e-300) * abs(1 - share)
-    return np.hypot(np.maximum(data.shares.error, np.sqrt(least_variance / data.positions)), expected.error)
+
+    one = 1 / data.positions
+    shortfall = np.maximum((share + one) / (data.shares.value[:, DENSITY] + one), 1)
+    seen = data.shares.error * np.sqrt(shortfall)[:, None]
+    return np.hypot(np.maximum(seen, np.sqrt(least_variance / data.positions)), expected.error)
+
+
+def _visit_lengths(data: Measured) -> Floats:
+    """The positions that a particle leaves in a row's region each time it comes, or 1 if they are independent.
+
+    A region that was seldom visited cannot tell, and so leans on the others.
+    """
+    share, error = data.shares.value[:, DENSITY], data.shares.error[:, DENSITY]
+    is_known = np.isfinite(error)
+    count = data.positions * share * abs(1 - share) * is_known
+    variance = (data.positions * np.where(is_known, error, 0)) ** 2
+    longest = max(1, np.max(variance / (count + 1)))
+    return np.maximum((variance + UNSEEN_VISITS * longest**2) / (count + UNSEEN_VISITS * longest), 1)

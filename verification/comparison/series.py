@@ -33,6 +33,7 @@ class Measured(NamedTuple):
     positions: float  # how many went into it
     inside: float  # how many of those are inside a wall
     has: Flags  # which of the moments it has
+    is_of_few: bool  # particles, so that only the passing of time gives it an error
 
 
 class Series:
@@ -96,7 +97,9 @@ class Series:
         has[OF_HEADINGS] = self.run.has_headings
         has[DEPTH] = self.regions.has_force
         inside = float(self.inside[first:stop].sum())
-        return Measured(Estimate(by_groups.value, error), freedom, self.positions(first, stop), inside, has)
+        return Measured(
+            Estimate(by_groups.value, error), freedom, self.positions(first, stop), inside, has, not enough_groups
+        )
 
     def _error_by_time(self, in_blocks: Floats, by_groups: Estimate) -> tuple[Floats, float]:
         """From the blocks' scatter, and the correlation of each with the next; and its degrees of freedom."""

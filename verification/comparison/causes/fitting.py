@@ -7,15 +7,14 @@ import numpy as np
 from reference import InputError
 from reference.arrays import Floats
 
-from ..chance import error_of_difference
+from ..chance import error_of_difference, slack_for_the_step
 from ..evidence import Evidence
-from ..regions import DEPTH
 from .slip import Slip
 
 MOST_TRIALS = 7
 HOPELESS = 0.6  # the share of the misfit that would be left even if the slip acted linearly
 CORRELATED = 2  # the bands' errors are, so a parameter's error is taken to be so much more than if they were not
-ERROR_IN_DEPTH = 0.01  # relative; it allows for the bias of ordinary steps
+USUAL_SLACK = 0.1  # of that which is allowed for the step; most steps are shorter
 
 
 class Fit(NamedTuple):
@@ -39,7 +38,7 @@ class Trial(NamedTuple):
     def weight(self) -> Floats:
         evidence = self.evidence
         error = error_of_difference(evidence.data, evidence.expected) + 1e-300
-        error[:, DEPTH] = np.hypot(error[:, DEPTH], ERROR_IN_DEPTH * evidence.expected.value[:, DEPTH])
+        error = np.hypot(error, USUAL_SLACK * slack_for_the_step(evidence.regions, evidence.expected))
         is_measured = evidence.expected.value != 0
         return (is_measured / error)[: evidence.regions.whole, evidence.data.has].ravel()
 
