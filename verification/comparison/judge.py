@@ -12,6 +12,7 @@ from ..files.case_keys import Table
 from .alignment import aligned
 from .boxes import refuse_the_ends_of_a_channel, refuse_walls_at_the_edges
 from .causes.explain import explain
+from .causes.mirrored import MIRRORED, is_spread_evenly
 from .causes.readings import HALF_ANGLES, misreading
 from .chance import excess_of
 from .evidence import Evidence, wanted_error
@@ -20,13 +21,14 @@ from .placement import Placement, describe
 from .prediction.predict import predict
 from .prediction.sampled import sampled_shares
 from .readers.columns import is_an_angle
-from .regions import COSINE, DENSITY, MOMENTS, OF_HEADINGS, Regions
+from .regions import COSINE, DENSITY, DEPTH, MOMENTS, OF_HEADINGS, Regions
 from .run.survey import Run
 from .series import Report, Series
 from .verdict import Comparison, Deviation, Picture
 
 WARMUP_SHARES = (0.2, 0.35, 0.5)  # of the frames, tried in turn
 BLUNTEST = 0.3  # agreement means nothing if a larger change at the wall could have gone unseen
+NEARLY_ALL = 0.9  # of the particles
 STEPS = ("scheme", "step", "free_step")
 
 
@@ -54,6 +56,8 @@ def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, no
     setting.report("predicting", None)
     method, expected = predict(regions, wanted_error(data), setting.device)
     evidence = Evidence(run, placement, regions, start.share, data, expected, setting.device, setting.report)
+    if data.is_of_few:  # a few short tracks seem to deviate in many ways, and do not even show where the walls are
+        _refuse_if_blunt(evidence, _detectable(evidence))
 
     # Before data are said to disagree, see whether it is we who took them wrongly.
     if placement.is_fitted or not evidence.excess.is_chance:
@@ -68,9 +72,10 @@ def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, no
             *notes,
             f"but {', '.join(run.use.headings)} fit only as a quaternion's real and z parts, and are taken so",
         ]
+    is_even = not evidence.excess.is_chance and is_spread_evenly(evidence)
     if not evidence.excess.is_chance:
         _refuse_a_misread_set_up(evidence)
-        if not (misread and misread[1].excess.is_chance):
+        if not is_even and not (misread and misread[1].excess.is_chance):
             _refuse_doubtful_headings(evidence)
         if (stepped := _with_the_cases_steps(evidence, setting.sampler)) and stepped.excess.is_chance:
             notes = [*notes, f"the data differ from {method} with short steps, but only as the case's own steps do"]
@@ -85,7 +90,7 @@ def judge(run: Run, regions: Regions, placement: Placement, setting: Setting, no
     elif start.drifting and not evidence.excess.leaks:
         cause = "the run is not yet steady: its later frames still differ from one another. Run it for longer"
     else:
-        cause = explain(evidence, misread)
+        cause = MIRRORED if is_even else explain(evidence, misread)
     return Comparison(
         agree=agree,
         reference=method,
@@ -166,10 +171,16 @@ def _refuse_if_blunt(evidence: Evidence, detectable: dict[str, float]) -> None:
 
 def _detectable(evidence: Evidence) -> dict[str, float]:
     regions = evidence.regions
-    relative = (evidence.excess.allowed / np.maximum(evidence.expected.value[:, [DENSITY]], 1e-300))[: regions.whole]
+    allowed, expected = evidence.excess.allowed[: regions.whole], evidence.expected.value[: regions.whole]
+    relative = allowed / np.maximum(expected[:, [DENSITY]], 1e-300)
+    at_wall = relative[regions.at_wall, DENSITY].min()
+    if regions.has_force and expected[regions.at_wall, DENSITY].sum() > NEARLY_ALL:
+        # Their number then says nothing, and only their depths do.
+        in_depth = allowed[regions.at_wall, DEPTH] / np.maximum(expected[regions.at_wall, DEPTH], 1e-300)
+        at_wall = min(in_depth.min(), relative[regions.depth_over_width[: regions.whole] > 0, DENSITY].min(initial=1))
     return {
         "density": float(np.delete(relative[:, DENSITY], regions.at_wall).min()),
-        "wall_count": float(relative[regions.at_wall, DENSITY].min()),
+        "wall_count": float(at_wall),
         "headings": float(relative[:, OF_HEADINGS].min()),
     }
 

@@ -19,7 +19,7 @@ class SetUp(NamedTuple):
     half_x: float = np.inf
     half_y: float = np.inf
     box: tuple = (1e9, 1e9)  # the periods
-    wall: str = "project"  # or mirror, harmonic, wca
+    wall: str = "project"  # or mirror; bounce, which mirrors the heading too; harmonic, wca
     strength: float = 0.0  # the stiffness, or epsilon
     sigma: float = 0.0
     v0: float = 1.0
@@ -36,6 +36,8 @@ IN_A_DISH = SetUp(circles=((0, 0, -2),), wall="harmonic", strength=20, dt=0.1, s
 DISH = Problem(Circle(2, inside=True), Harmonic(20), translational_diffusion=0.1)
 IN_A_WCA_DISH = SetUp(circles=((0, 0, -2.5),), wall="wca", strength=0.1, sigma=0.5, dt=0.1, step=0.001)
 WCA_DISH = Problem(Circle(2.5, inside=True), WCA(0.1, 0.5), translational_diffusion=0.1)
+IN_A_TRAP = SetUp(circles=((0, 0, -0.001),), wall="harmonic", strength=1, dt=0.1, start=0.5)
+TRAP = Problem(Circle(0.001, inside=True), Harmonic(1), translational_diffusion=0.1)
 
 
 @cache
@@ -52,7 +54,7 @@ def simulate(set_up=ROUND_A_DISK, particles=1500, frames=60, apart=1.0, seed=1):
         if s.start is None
         else np.full(particles, s.start + 0j)
     )
-    rule = ["project", "mirror", "harmonic", "wca"].index(s.wall)
+    rule = ["project", "mirror", "harmonic", "wca", "bounce"].index(s.wall)
     physics = tuple(map(float, (s.strength, s.sigma, s.v0, s.dr, s.dt, s.step)))
     return _swim(walls, rule, physics, z, frames, round(apart / s.step), rng)
 
@@ -89,9 +91,12 @@ def _swim(walls, rule, physics, start, frames, steps, rng):
                     move += np.sqrt(2 * dt * h) * complex(rng.standard_normal(), rng.standard_normal())
                 theta += np.sqrt(2 * dr * h) * rng.standard_normal()
                 for which in range(2 + len(walls[0])):
-                    d, normal = _sight(walls, which, z + move if rule < 2 else z)
+                    d, normal = _sight(walls, which, z if rule in (2, 3) else z + move)
                     if rule < 2 and d < 0:
                         move -= (1 + rule) * d * normal
+                    elif rule == 4 and d < 0:
+                        move -= 2 * d * normal
+                        theta = np.pi + 2 * np.angle(normal) - theta
                     elif rule == 2 and d < 0:
                         move -= h * strength * d * normal
                     elif rule == 3 and d < 2 ** (1 / 6) * sigma:

@@ -1,0 +1,117 @@
+"""Data on which a verdict could be confident and wrong."""
+
+import pytest
+
+from reference import Circle, Hard, InputError, Problem, Rectangle
+from verification import compare
+from verification.comparison import judge
+
+from .simulation import (
+    BOX,
+    CHANNEL,
+    DISH,
+    DISK,
+    IN_A_CHANNEL,
+    IN_A_DISH,
+    IN_A_TRAP,
+    ROUND_A_DISK,
+    TRAP,
+    SetUp,
+    simulate,
+)
+
+IN_A_HARD_DISH = SetUp(circles=((0, 0, -3),), wall="mirror", dt=0.1, step=0.002)
+HARD_DISH = Problem(Circle(3, inside=True), Hard(), translational_diffusion=0.1)
+
+
+@pytest.fixture
+def without_fitting(monkeypatch):
+    monkeypatch.setattr(judge, "explain", lambda *_: None)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(2))
+def test_one_short_track_is_too_little_data(seed):
+    track = simulate(SetUp(half_x=5, half_y=5), 1, frames=2500, apart=0.1, seed=seed)
+    with pytest.raises(InputError, match="too little data"):
+        compare(Problem(Rectangle(10, 10, inside=True), Hard()), track[..., :2])
+
+
+def test_one_long_track_is_judged(without_fitting):
+    assert compare(DISH, simulate(IN_A_DISH, 1, frames=5000)).agree
+    assert not compare(DISH, simulate(IN_A_DISH._replace(dr=4), 1, frames=5000)).agree
+
+
+@pytest.mark.parametrize(
+    ("changes", "agrees"), [({}, True), ({"v0": 0, "dt": 0.38}, False), ({"dt": 0.15}, False), ({"dr": 1.5}, False)]
+)
+def test_positions_within_a_soft_force_are_judged(without_fitting, changes, agrees):
+    verdict = compare(TRAP, simulate(IN_A_TRAP._replace(**changes), 600, frames=80, apart=0.5)[..., :2])
+    assert verdict.agree == agrees
+    assert 0.01 < verdict.detectable["wall_count"] < 0.1
+    assert agrees or "deep in the force" in str(verdict)
+
+
+@pytest.mark.parametrize(
+    ("problem", "set_up", "factor", "said"),
+    [
+        (HARD_DISH, IN_A_HARD_DISH, 1.54, "the container"),
+        (HARD_DISH, IN_A_HARD_DISH, 1e-6, "the container"),
+        (HARD_DISH, IN_A_HARD_DISH, 1e9, "the container"),
+        (DISH, IN_A_DISH, 0.1, "the container"),
+        (TRAP, IN_A_TRAP, 1e-6, "the container"),
+        (CHANNEL, IN_A_CHANNEL, 20, "the channel's width"),
+        (DISK, ROUND_A_DISK, 1e-6, "the periodic box"),
+        (DISK, ROUND_A_DISK, 1.54, "the periodic box"),
+    ],
+)
+def test_data_in_other_units_are_refused_before_any_prediction(monkeypatch, problem, set_up, factor, said):
+    monkeypatch.setattr(judge, "predict", pytest.fail)
+    positions = simulate(set_up, 600)[..., :2]
+    if problem is DISK:
+        positions = (positions + BOX / 2) % BOX - BOX / 2
+    with pytest.raises(InputError, match=f"times {said}.*other units") as refusal:
+        compare(problem, factor * positions, box=BOX)
+    if problem.wall.kind == "hard":
+        assert float(str(refusal.value).split()[3]) == pytest.approx(factor, rel=0.005)
+
+
+@pytest.mark.parametrize(("problem", "set_up", "factor"), [(DISH, IN_A_DISH, 0.8), (TRAP, IN_A_TRAP, 1.54)])
+def test_a_unit_that_is_close_to_the_cases_is_fitted(problem, set_up, factor):
+    verdict = compare(problem, simulate(set_up, 600) * [factor, factor, 1])
+    assert not verdict.agree
+    assert "other units" in verdict.cause
+    assert float(verdict.cause.split("span ")[1].split()[0]) == pytest.approx(factor, rel=0.02)
+
+
+@pytest.mark.parametrize("columns", [2, 3])
+@pytest.mark.parametrize(
+    ("problem", "set_up"), [(HARD_DISH, IN_A_HARD_DISH), (CHANNEL, IN_A_CHANNEL), (DISK, ROUND_A_DISK)]
+)
+def test_a_wall_that_mirrors_the_heading_is_named(problem, set_up, columns):
+    verdict = compare(problem, simulate(set_up._replace(wall="bounce"), 600)[..., :columns], box=BOX)
+    assert not verdict.agree
+    assert "mirrors" in verdict.cause
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("problem", "set_up", "dt"),
+    [(HARD_DISH, IN_A_HARD_DISH, 0.1), (Problem(HARD_DISH.shape, Hard()), IN_A_HARD_DISH, 0)],
+)
+def test_a_verdict_is_the_same_in_any_units(problem, set_up, dt):
+    """Powers of two round nothing."""
+    length, time = 2.0**7, 2.0**-5
+    converted = Problem(
+        Circle(3 * length, inside=True),
+        Hard(),
+        speed=length / time,
+        rotational_diffusion=1 / time,
+        translational_diffusion=dt * length**2 / time,
+    )
+    frames = simulate(set_up._replace(dt=dt), 600)
+    before, after = compare(problem, frames), compare(converted, frames * [length, length, 1])
+    assert before.agree
+    assert after.agree
+    assert after.reference == before.reference == "the exact solution"
+    assert after.detectable == pytest.approx(before.detectable, rel=1e-3)
