@@ -1,18 +1,25 @@
 """The exact solution, integrated over the regions, against particles that are counted in them."""
 
+from functools import partial
+
 import numpy as np
 import pytest
+from pytest import approx
 
 from reference import WCA, Annulus, Channel, Circle, Ellipse, Hard, Harmonic, Inflow, Problem
 from verification.comparison.prediction.exact import exact_shares
 from verification.comparison.prediction.sampled import sampled_shares
 from verification.comparison.regions import Regions
 
+from ..properties.catalogue import Case
+from ..properties.test_units import Units
+
 CASES = {
     "channel": (Channel(3), Hard(), 0),
     "noisy annulus": (Annulus(1, 3), Hard(), 0.01),
     "inflow annulus": (Annulus(1, 3), Inflow([1, 0]), 0),
     "wca dish": (Circle(3, inside=True), WCA(0.1, 0.5), 0.1),
+    "soft dish": (Circle(0.5, inside=True), Harmonic(1), 0.1),
     "harmonic disk": (Circle(2), Harmonic(50), 0.01),
     "dish with a body": ([Circle(3, inside=True), Ellipse(1, 0.6, centre=(0.7, 0))], Hard(), 0.3),
 }
@@ -36,3 +43,19 @@ def test_the_two_predictions_agree(name):
 def test_the_exact_solution_is_not_used_where_a_body_feels_its_images():
     regions = Regions(Problem(Circle(1), Hard(), translational_diffusion=4), 8 + 8j)  # its layer is 2 ℓ thick
     assert exact_shares(regions, np.full(len(regions.rows), 1e-3)) is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["channel", "noisy annulus", "wca dish", "soft dish", "harmonic disk"])
+def test_both_predictions_are_the_same_in_any_units(name):
+    """Shares are pure numbers. Powers of two round nothing, so the sampler even follows the same paths."""
+    shape, wall, thermal = CASES[name]
+    problem = Problem(shape, wall, translational_diffusion=thermal)
+    units = Units(length=2.0**7, time=2.0**-5)
+    box = 12 + 10j if problem.shape.has_far_field else None
+    before = Regions(problem, box)
+    after = Regions(units.convert_case(Case(problem, {}, {})).problem, box and box * units.length)
+    assert after.edges == approx(before.edges * units.length)
+    wanted = np.full(len(before.rows), 5e-3)
+    for predict in (exact_shares, partial(sampled_shares, device="cpu")):
+        assert predict(after, wanted).value == approx(predict(before, wanted).value * [1, 1, 1, 1, units.length])

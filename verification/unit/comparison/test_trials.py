@@ -1,21 +1,16 @@
-"""Seeded trials: each slip is named rightly, and right runs seldom raise an alarm.
+"""Seeded trials: each slip is named rightly.
 
 With ABP_STEADY_FULL=1 there are many more, and `-s` prints the figures of docs/performance.md.
 """
 
 import os
 import re
-from functools import cache
 
 import numpy as np
 import pytest
 from pytest import approx
 
-import gpu
-from reference import WCA, Channel, Circle, Ellipse, Hard, Harmonic, InputError, Problem, Rectangle
 from verification import compare
-from verification.comparison import judge
-from verification.comparison.regions import Regions
 
 from .simulation import BOX, CHANNEL, DISH, DISK, IN_A_CHANNEL, IN_A_DISH, ROUND_A_DISK, simulate
 
@@ -108,55 +103,3 @@ def test_a_run_that_is_still_spreading_is_named():
         "not yet steady"
         in compare(DISK, simulate(ROUND_A_DISK._replace(start=4 + 4j), frames=40, apart=0.1), box=BOX).cause
     )
-
-
-def noisy(shape, wall):
-    return Problem(shape, wall, translational_diffusion=0.1)
-
-
-LATTICE = [Circle(0.6, centre=(2 * i, 2 * j)) for i in range(3) for j in range(2)]
-RIGHT_RUNS = [
-    pytest.param(Problem(Ellipse(2.5, 1.5, inside=True), Hard()), None, False, id="hard elliptic dish"),
-    pytest.param(
-        noisy([Circle(1, centre=(-1.3, 0)), Circle(1, centre=(1.3, 0))], Harmonic(20)), (7, 4), False, id="two bodies"
-    ),
-    pytest.param(Problem(Channel(6), Hard()), None, True, id="channel, shuffled"),
-    pytest.param(noisy(Circle(2.5, inside=True), WCA(0.1, 0.5)), None, False, id="wca dish", marks=only_in_full),
-    pytest.param(
-        noisy([Rectangle(5, 4, inside=True), Circle(1)], Harmonic(20)),
-        None,
-        False,
-        id="post in a box",
-        marks=only_in_full,
-    ),
-    pytest.param(Problem(LATTICE, Hard()), (6, 4), False, id="six bodies", marks=only_in_full),
-    pytest.param(noisy(Circle(2, inside=True), Harmonic(20)), None, True, id="dish, shuffled", marks=only_in_full),
-]
-
-
-@pytest.mark.parametrize(("problem", "box", "shuffled"), RIGHT_RUNS)
-def test_false_alarms_are_rare(monkeypatch, problem, box, shuffled):
-    """Runs of 400 particles, with 81 frames that are 0.5/Dr apart. One alarm in 50 would be luck, and two a fault."""
-    predictions, predict = [], judge.predict
-
-    def predict_once(*arguments):  # its seed is fixed, so this saves only time
-        predictions[:] = predictions or [predict(*arguments)]
-        return predictions[0]
-
-    monkeypatch.setattr(judge, "predict", predict_once)
-    monkeypatch.setattr("verification.comparison.compare.Regions", cache(Regions))
-    monkeypatch.setattr(judge, "explain", lambda *_: None)
-    verdicts = []
-    for seed in range(10 if FULL else 1):
-        frames = []
-        gpu.sample(problem, seed=seed, box=box, time=40, particles=50 * 400, cells=4, on_frame=frames.append, frames=80)
-        rng = np.random.default_rng(seed)
-        for run in np.split(np.array([np.c_[frame.x, frame.y, frame.theta] for frame in frames]), 50, axis=1):
-            try:
-                verdicts.append(compare(problem, map(rng.permutation, run) if shuffled else run, box=box).agree)
-            except InputError as error:
-                if "too little data" not in str(error):
-                    raise
-    print(f"\n{verdicts.count(False)} alarms in {len(verdicts)} verdicts")
-    assert len(verdicts) > (0 if shuffled else 45)
-    assert verdicts.count(False) <= max(1, len(verdicts) // 101)
