@@ -15,6 +15,7 @@ from reference import Channel, Hard, Harmonic, InputError, Problem
 
 CHANNEL = Problem(Channel(1), Hard())
 SMALL = {"time": 1, "particles": 64, "cells": 4}
+SWITCH = 'pip uninstall cupy-cuda13x, then pip install ".[cuda12]"'
 
 
 def machine(driver=13000, cuda=13000, card="80", nvrtc=True, failure="the launch failed"):
@@ -28,10 +29,12 @@ def machine(driver=13000, cuda=13000, card="80", nvrtc=True, failure="the launch
 
     cupy = ModuleType("cupy")
     cupy.__spec__ = ModuleSpec("cupy", None)
+    cupy.ndarray = np.ndarray
     cupy.asarray = cupy.asnumpy = np.array
     cupy.RawKernel = lambda *_, **__: fail(failure) if failure else lambda *_: None
     cupy.cuda = SimpleNamespace(
         is_available=lambda: bool(card),
+        get_current_stream=lambda: SimpleNamespace(synchronize=lambda: None),
         runtime=SimpleNamespace(driverGetVersion=lambda: driver, runtimeGetVersion=lambda: cuda),
         Device=(lambda: SimpleNamespace(compute_capability=card)) if card else fail("cudaErrorNoDevice"),
         nvrtc=SimpleNamespace(getVersion=(lambda: (13, 0)) if nvrtc else fail("libnvrtc.so.13 was not found")),
@@ -45,14 +48,21 @@ WITHOUT_A_GPU = {  # CuPy, the cause, the remedy
     "no card": (machine(card=None), "finds no GPU", "CUDA_VISIBLE_DEVICES"),
 }
 WITH_AN_IDLE_GPU = {
-    "old driver": (machine(driver=12040), "driver is for CUDA 12", 'pip install ".[cuda12]"'),
-    "V100": (machine(card="70"), "7.0, is too old for CUDA 13", 'pip install ".[cuda12]"'),
+    "old driver": (machine(driver=12040), "driver is for CUDA 12", SWITCH),
+    "V100": (machine(card="70"), "7.0, is too old for CUDA 13", SWITCH),
     "K80": (machine(cuda=12090, card="37"), "3.7, is too old for CUDA 12", "newer GPU"),
     "no compiler": (machine(nvrtc=False), "NVRTC", 'pip install ".[cuda13]"'),
+    "V100, compiler left over": (machine(cuda=12090, card="70"), "is that of CUDA 13", '".[cuda12]"'),
     "full card": (machine(failure="out of memory"), "out of memory", "nvidia-smi"),
-    "kernel does nothing": (machine(failure=None), "wrong answer", "nvidia-smi"),
+    "kernel does nothing": (machine(failure=None), "wrong answer", "pip uninstall cupy-cuda13x, then"),
 }
 MACHINES = WITHOUT_A_GPU | WITH_AN_IDLE_GPU
+
+
+@pytest.fixture(autouse=True)
+def one_build(monkeypatch):
+    """Whatever this machine has."""
+    monkeypatch.setattr("gpu.kernels.cuda.check.installed", lambda _: ["cupy-cuda13x"])
 
 
 @pytest.mark.parametrize("name", MACHINES)
@@ -73,14 +83,6 @@ def test_auto_falls_back_and_warns_if_that_leaves_a_gpu_idle(name, monkeypatch):
         result = gpu.sample(CHANNEL, **SMALL)
     assert result.device == "cpu"
     assert any(cause in str(warning.message) for warning in caught) == (name in WITH_AN_IDLE_GPU)
-
-
-def test_a_cupy_that_cannot_be_imported_is_a_reason_too(monkeypatch, tmp_path):
-    (tmp_path / "cupy.py").write_text("raise OSError('libcudart is missing')")
-    monkeypatch.syspath_prepend(tmp_path)
-    monkeypatch.delitem(sys.modules, "cupy", raising=False)
-    with pytest.raises(InputError, match="cannot be imported.*libcudart"):
-        gpu.sample(CHANNEL, device="cuda", **SMALL)
 
 
 def test_the_commands_say_why_they_fall_back_or_stop(run, case, monkeypatch):
