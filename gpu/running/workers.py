@@ -140,7 +140,7 @@ class Workers:
         return f"worker {address}" if name == address else f"worker {name} at {address}"
 
     def send(self, data: object, address: str) -> "Future":
-        """Into a worker's memory. In the task graph, the scheduler would have to unpack it and keep a copy."""
+        """To a worker, by way of the scheduler, which passes it on. In the task graph it would unpack and keep it."""
         sent = self._on_each([address], lambda _: self.client.scatter([data], workers=[address], hash=False))
         [future] = sent[address]
         return future
