@@ -1,80 +1,122 @@
-// Just enough of CUDA for g++ to build the kernel. Its threads run one by one, each as a warp of its own; or, with
-// -DWARP=32, in turns from one vote to the next, as a warp's do.
-#include <ucontext.h>
+// Just enough of CUDA, in standard C++17, to build the kernel for the host. Its threads run one by one, each as a warp
+// of its own; or, with -DWARPS and `in_warps` set, 32 together from one vote to the next, as on a GPU.
+#include <math.h>
+#include <stdint.h>
 
-#include <algorithm>
-#include <cmath>
-#include <functional>
-#include <vector>
+#include <utility>
 #define __global__
 #define __device__
-#define __forceinline__ inline
+#define __forceinline__ static inline  // static, or a loader may take one variant's function for another's
 #define __launch_bounds__(threads, blocks)
-#define __clzll __builtin_clzll
-#define __popc __builtin_popcount
-#ifndef WARP
-#define WARP 1
-#endif
-using std::max, std::min;
+#define sincospif sincospif_on_host  // some C libraries have their own
 
+static inline int min(int a, int b) { return a < b ? a : b; }
+static inline int max(int a, int b) { return a > b ? a : b; }
+
+static inline int __popc(unsigned word) {
+    int count = 0;
+    for (; word; word &= word - 1) ++count;
+    return count;
+}
+
+static inline int __clzll(unsigned long long word) {
+    int count = 64;
+    for (; word; word >>= 1) --count;
+    return count;
+}
+
+static inline void sincospif(float half_turns, float* sine, float* cosine) {
+    const double angle = 3.141592653589793 * half_turns;
+    *sine = sin(angle);
+    *cosine = cos(angle);
+}
+
+// Only one thread runs at a time.
 template <class Number>
-Number atomicAdd(Number* address, Number value) {
+static Number atomicAdd(Number* address, Number value) {
     return (*address += value) - value;
 }
 
-static void sincospif(float x, float* sine, float* cosine) { *sine = std::sin(M_PI * x), *cosine = std::cos(M_PI * x); }
+#ifndef WARPS  // they are slow to compile
 
-static thread_local struct {
-    ucontext_t scheduler, lanes[WARP];
-    std::function<void()> body;
-    unsigned lane, voters, votes, result;
-} warp;
+static inline unsigned __ballot_sync(unsigned, bool aye) { return aye; }
+
+template <class Body>
+static bool run_threads(int threads, Body body) {
+    while (threads--) body();
+    return true;
+}
+
+#else
+#include <condition_variable>
+#include <mutex>
+#include <thread>
 
 extern "C" {
-long ballots, ayes;  // over all launches
+bool in_warps;
+}
+
+constexpr unsigned WARP = 32;
+static std::mutex turn;  // held by the lane that runs
+static std::condition_variable_any all_have_voted;
+static thread_local unsigned own_lane;
+static struct {
+    unsigned waiting, gone, votes, result;
+    int64_t ballots;
+    bool is_torn;  // a lane left while others voted, which on a GPU would hang
+} warp;
+
+static void close_the_ballot_if_complete() {
+    if (warp.waiting == 0 || warp.waiting + warp.gone < WARP) return;
+    warp.is_torn |= warp.gone > 0;
+    warp.result = std::exchange(warp.votes, 0);
+    warp.waiting = 0;
+    ++warp.ballots;
+    all_have_voted.notify_all();
 }
 
 static unsigned __ballot_sync(unsigned, bool aye) {
-    if (WARP == 1) return aye;
-    warp.voters += 1;
-    warp.votes |= unsigned(aye) << warp.lane;
-    swapcontext(&warp.lanes[warp.lane], &warp.scheduler);
+    if (!in_warps) return aye;
+    const int64_t ballot = warp.ballots;
+    warp.votes |= unsigned(aye) << own_lane;
+    ++warp.waiting;
+    close_the_ballot_if_complete();
+    all_have_voted.wait(turn, [&] { return warp.ballots != ballot; });
     return warp.result;
 }
 
-// Returns whether all the lanes came to every vote. On a GPU anything else would hang.
-static bool run_a_warp() {
-    if (WARP == 1) return warp.body(), true;
-    std::vector<std::vector<char>> stacks(WARP, std::vector<char>(1 << 16));
-    for (int lane = 0; lane < WARP; ++lane) {
-        getcontext(&warp.lanes[lane]);
-        warp.lanes[lane].uc_stack = {stacks[lane].data(), 0, stacks[lane].size()};
-        warp.lanes[lane].uc_link = &warp.scheduler;
-        makecontext(&warp.lanes[lane], [] { warp.body(); }, 0);
-    }
-    while (true) {
-        warp.voters = warp.votes = 0;
-        for (warp.lane = 0; warp.lane < WARP; ++warp.lane) swapcontext(&warp.scheduler, &warp.lanes[warp.lane]);
-        if (warp.voters < WARP) return warp.voters == 0;
-        warp.result = warp.votes;
-        ballots += WARP;
-        ayes += __popc(warp.votes);
-    }
+template <class Body>
+static void run_a_warp(Body body) {
+    const auto run_lane = [&](unsigned lane) {
+        const std::lock_guard<std::mutex> guard(turn);
+        own_lane = lane;
+        body();
+        ++warp.gone;
+        close_the_ballot_if_complete();
+    };
+    warp.gone = 0;
+    std::thread lanes[WARP];
+    for (unsigned lane = 0; lane < WARP; ++lane) lanes[lane] = std::thread(run_lane, lane);
+    for (std::thread& lane : lanes) lane.join();
+}
+
+// Returns whether all the lanes came to every vote.
+template <class Body>
+static bool run_threads(int threads, Body body) {
+    warp.is_torn = false;
+    for (; threads > 0; threads -= in_warps ? WARP : 1) in_warps ? run_a_warp(body) : body();
+    return !warp.is_torn;
+}
+#endif
+
+template <class... Types, size_t... places>
+static void call(void (*kernel)(Types...), void** arguments, std::index_sequence<places...>) {
+    kernel(*static_cast<Types*>(arguments[places])...);
 }
 
 // Calls a kernel as cuLaunchKernel does, with a pointer to each argument; first checks that their sizes are right.
 template <class... Types>
-int launch(void (*kernel)(Types...), const unsigned* shape, void** arguments, const long* sizes, long count) {
-    long i = 0;
-    if (count != sizeof...(Types) || !((sizes[i++] == sizeof(Types)) && ...)) return 1;
-    struct Call {
-        Call(void (*kernel)(Types...), Types... values) { kernel(values...); }
-    };
-    warp.body = [&] {
-        long k = 0;
-        Call{kernel, *(Types*)arguments[k++]...};
-    };
-    for (unsigned thread = 0; thread < shape[0] * shape[1] * shape[2]; thread += WARP)
-        if (!run_a_warp()) return 2;
-    return 0;
+static int launch(void (*kernel)(Types...), int threads, void** arguments, const int* sizes, int count) {
+    if (count != sizeof...(Types) || !((*sizes++ == sizeof(Types)) && ...)) return 1;
+    return run_threads(threads, [&] { call(kernel, arguments, std::index_sequence_for<Types...>()); }) ? 0 : 2;
 }

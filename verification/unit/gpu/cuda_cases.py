@@ -1,0 +1,110 @@
+"""The runs on which the CUDA kernel is held to the numba kernel. Between them they take every branch of its source."""
+
+from functools import cache
+
+import numpy as np
+
+from gpu.kernels.layout import State
+from gpu.setup.first_state import first_state
+from gpu.setup.model import Model
+from gpu.setup.options import Options
+from reference import (
+    WCA,
+    Annulus,
+    Channel,
+    Circle,
+    Ellipse,
+    Hard,
+    Harmonic,
+    Inflow,
+    Polygon,
+    Potential,
+    Problem,
+    Ratchet,
+    Rectangle,
+    Soft,
+)
+
+from ..shapes import FLOWER, LETTER_C
+
+STEP = Inflow(lambda t, phi: (np.cos(t) > 0) * (1 + np.sin(phi)))
+PAIR = [Circle(0.5, centre=(-0.52, 0)), Ellipse(0.5, 0.7, centre=(0.52, 0))]
+SLOT = [Rectangle(2.6, 0.7, inside=True), Circle(0.2)]
+NOTCHED = Polygon([[-1, -0.8], [0, -0.8], [-0.4, 0], [0, 0.8], [-1, 0.8]])
+WEDGE = Polygon([[-0.3, 0], [1, -0.6], [1, 0.6]])
+CUSHION = Potential(lambda d: 4 * (0.4 - d) ** 2, 0.4)  # it reaches across the slot
+EULER = {"scheme": "euler", "step": 0.005}
+RUNS = {
+    "inflow circle": (Problem(Circle(1), STEP), {"box": 4}),
+    "inflow annulus, Euler": (Problem(Annulus(1, 2), STEP), EULER),
+    "hard outline": (Problem(FLOWER, Hard()), {"box": 4}),
+    "hard polygon, Euler": (Problem(LETTER_C, Hard()), EULER | {"box": 4}),
+    "hard channel, thermal": (Problem(Channel(2), Hard(), translational_diffusion=0.1), {}),
+    "harmonic circle, Euler": (
+        Problem(Circle(1), Harmonic(200), translational_diffusion=1e-3),
+        {"box": 4, "scheme": "euler"},
+    ),
+    "soft ellipse": (Problem(Ellipse(0.25, 1), Soft()), {"box": 4}),
+    "ratchet": (Problem(Circle(3), Ratchet(), translational_diffusion=1e-3), {"box": 8}),
+    "WCA in a rectangle": (Problem(Rectangle(2, 1, inside=True), WCA(0.1, 0.2), translational_diffusion=0.01), {}),
+    "hard bodies in a dish": (Problem([Circle(2, inside=True), *PAIR], Hard(), translational_diffusion=0.01), {}),
+    "harmonic bodies, oblong box": (Problem(PAIR, Harmonic(50), translational_diffusion=0.01), {"box": (4, 2)}),
+    "inflow channel": (Problem(Channel(1), Inflow([1, 0])), {}),
+    "hard annulus, thermal, Euler": (Problem(Annulus(1, 2), Hard(), translational_diffusion=0.1), EULER),
+    "hard notch": (Problem(NOTCHED, Hard()), {"box": 3}),
+    "hard circle, long flights": (Problem(Circle(1), Hard(), translational_diffusion=1), {"box": 8, "free_step": 0.01}),
+    "weak channel, Euler": (Problem(Channel(2), Harmonic(5)), EULER),
+    "weak dish, Euler": (Problem(Circle(1, inside=True), Harmonic(5)), EULER),
+    "weak rectangle round a body": (Problem([Rectangle(3, 2, inside=True), Circle(0.7)], Harmonic(20)), EULER),
+    "three walls within reach": (Problem(SLOT, CUSHION, translational_diffusion=0.01), {"step": 0.01}),
+    "harmonic polygons": (
+        Problem([NOTCHED, WEDGE], Harmonic(20), translational_diffusion=0.05),
+        {"box": 3, "step": 0.01},
+    ),
+}
+
+
+def model_of(name, **options):
+    problem, own_options = RUNS[name]
+    return Model(problem, Options(**own_options, **options))
+
+
+# Where the first particles start, as (x, y, θ), for what chance would seldom give.
+ODD_STARTS = {
+    "inflow channel": [(1e-5, 0, 3)],  # absorbed in its first step
+    "weak channel, Euler": [(-2, 0, 3), (4, 0, 0)],  # beyond the cells and the layers
+    "weak dish, Euler": [(0, 0, 1), (3, 1, 0)],  # at the centre of the arcs, and beyond the search grid
+    "weak rectangle round a body": [(12, 0.3, 0)],  # beyond the ends of two sides
+}
+FOURTH_WORD_IS_THE_LARGEST = [
+    0x1BDFCD02,
+    0xE21D2B67,
+    0x201EEC23,
+    0x4C4F5EAE,
+]  # a step takes three, and then an emission
+
+
+@cache
+def case(name, seed=5):
+    """The model, and the state to start from."""
+    model = model_of(name, particles=2000, seed=seed)
+    state = first_state(model)
+    for i, start in enumerate(ODD_STARTS.get(name, [])):
+        state.position[:, i] = start
+    state.stream[:, 0] = FOURTH_WORD_IS_THE_LARGEST
+    return model, selection(state, np.arange(state.status.size))
+
+
+def selection(state, chosen):
+    """A copy of those particles. Their groups are unequal, so that the first guess of a group errs both ways."""
+    bounds = np.unique(np.int32(len(chosen) * np.array([0, 0.5, 0.6, 1])))
+    tallies = np.zeros((bounds.size - 1, state.tallies.shape[1]), np.int64)
+    return State(*(array.take(chosen, axis=-1) for array in state[:4]), tallies, bounds)
+
+
+def after_three_ticks(device, model, start):
+    """One is of the warm-up, and the state is kept between two launches."""
+    runner = device(model.tables, start.shard(0, len(start.tallies)))
+    runner.advance(-1, 1)
+    runner.advance(1, 2)
+    return runner.fetch()
