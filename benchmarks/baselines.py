@@ -22,11 +22,22 @@ def _tool(name: str) -> str:
     return path
 
 
+def _for_this_processor(compiler: str) -> list[str]:
+    """Compilers differ in which flag they take, above all on Arm."""
+    for flag in ("-march=native", "-mcpu=native"):
+        trial = subprocess.run([compiler, flag, "-fsyntax-only", "-x", "c++", "-"], input=b"", capture_output=True)
+        if trial.returncode == 0:
+            return [flag]
+    return []
+
+
 def plain_cpp(workload: str) -> Callable[[], float]:
     """For "disk", which is workload W; "dish", which is inside that disk; or "ellipse"."""
     folder = tempfile.TemporaryDirectory()
     source = Path(__file__).with_name("baseline.cpp")
-    subprocess.run([_tool("g++"), "-O3", "-march=native", source, "-o", Path(folder.name, "baseline")], check=True)
+    compiler = _tool("g++")  # on a Mac it is clang, whose default standard may be C++98
+    flags = ["-std=gnu++17", "-O3", *_for_this_processor(compiler)]
+    subprocess.run([compiler, *flags, source, "-o", Path(folder.name, "baseline")], check=True)
     return lambda: float(subprocess.check_output([Path(folder.name, "baseline"), workload, "4096", "1500"]).split()[0])
 
 
