@@ -31,6 +31,7 @@ STEP = Inflow(lambda t, phi: (np.cos(t) > 0) * (1 + np.sin(phi)))
 PAIR = [Circle(0.5, centre=(-0.52, 0)), Ellipse(0.5, 0.7, centre=(0.52, 0))]
 SLOT = [Rectangle(2.6, 0.7, inside=True), Circle(0.2)]
 NOTCHED = Polygon([[-1, -0.8], [0, -0.8], [-0.4, 0], [0, 0.8], [-1, 0.8]])
+SPIKE = Polygon([[-1, -0.5], [2, 0], [-1, 0.5]], inside=True)  # a push from one side can cross the other
 WEDGE = Polygon([[-0.3, 0], [1, -0.6], [1, 0.6]])
 CUSHION = Potential(lambda d: 4 * (0.4 - d) ** 2, 0.4)  # it reaches across the slot
 EULER = {"scheme": "euler", "step": 0.005}
@@ -49,9 +50,13 @@ RUNS = {
     "WCA in a rectangle": (Problem(Rectangle(2, 1, inside=True), WCA(0.1, 0.2), translational_diffusion=0.01), {}),
     "hard bodies in a dish": (Problem([Circle(2, inside=True), *PAIR], Hard(), translational_diffusion=0.01), {}),
     "harmonic bodies, oblong box": (Problem(PAIR, Harmonic(50), translational_diffusion=0.01), {"box": (4, 2)}),
-    "inflow channel": (Problem(Channel(1), Inflow([1, 0])), {}),
+    "inflow channel": (
+        Problem(Channel(1), Inflow([lambda t, phi: 1.0 * (phi < 0), 0])),
+        {},
+    ),  # its last cells emit nothing
     "hard annulus, thermal, Euler": (Problem(Annulus(1, 2), Hard(), translational_diffusion=0.1), EULER),
     "hard notch": (Problem(NOTCHED, Hard()), {"box": 3}),
+    "hard sharp corner, Euler": (Problem(SPIKE, Hard(), translational_diffusion=0.1), EULER),
     "hard circle, long flights": (Problem(Circle(1), Hard(), translational_diffusion=1), {"box": 8, "free_step": 0.01}),
     "weak channel, Euler": (Problem(Channel(2), Harmonic(5)), EULER),
     "weak dish, Euler": (Problem(Circle(1, inside=True), Harmonic(5)), EULER),

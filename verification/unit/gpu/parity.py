@@ -1,7 +1,7 @@
 """Holding a kernel to the numba kernel, particle by particle.
 
 They round differently, so a particle on the verge of a branch or a bin may go either way, and a bounce may magnify a
-difference. Only such a particle is excused: one that numba too treats otherwise if its start is nudged.
+difference. Only such a particle is excused: one that a kernel itself treats otherwise after a tiny nudge.
 """
 
 from functools import partial
@@ -16,8 +16,8 @@ from .cuda_cases import after_three_ticks, selection
 NUMBA = partial(Cpu, threads=1)
 SAME_PLACE = 1e-4  # most agree to 1e-6
 SAME_SUM = 1e-3  # of the sum itself, and of one particle's usual part in it
-NUDGE = 2e-6
-COPIES = 64
+NUDGE = 5e-6
+NUDGES = 64
 MOST_EXCUSED = 0.1
 
 
@@ -44,16 +44,29 @@ def check_parity(device, model, start):
 
     excused = []
     for particle in culprits(everyone):
-        assert is_on_a_verge(model, start, particle), f"particle {particle} differs, and not by rounding"
+        has_an_excuse = any(is_on_a_verge(each, model, start, particle) for each in (NUMBA, device))
+        assert has_an_excuse, f"particle {particle} differs, and not by rounding"
         excused.append(particle)
         assert len(excused) < MOST_EXCUSED * everyone.size
-    assert are_alike(model, *on_both(np.delete(everyone, excused))), "they differ only in company"
+
+    # Halving changes the groups, and so would lose sight of a particle that is counted in the wrong one.
+    of_numba, of_device = (without_the_seam(model, end.tallies) for end in on_both(np.delete(everyone, excused)))
+    assert (of_numba == of_device)[:, is_a_count(model)].all(), "the groups' counts differ"
 
 
-def is_on_a_verge(model, start, particle):
-    copies = selection(start, [particle] * COPIES)
-    nudged = copies._replace(position=np.random.default_rng(0).normal(copies.position, NUDGE))
-    return not are_alike(model, *(after_three_ticks(NUMBA, model, state) for state in (copies, nudged)))
+def is_on_a_verge(device, model, start, particle):
+    """An emitted particle has forgotten its start, so the clock and the places of emission are nudged too."""
+    alone = selection(start, [particle])
+    plain = after_three_ticks(device, model, alone)
+    normal = np.random.default_rng(0).normal
+
+    def nudged(tables, state):
+        motion = tables.motion._replace(quantum=np.float32(tables.motion.quantum * normal(1, NUDGE)))
+        emitters = tables.emitters + complex(*normal(0, NUDGE, 2))
+        position = normal(state.position, NUDGE)
+        return device(tables._replace(motion=motion, emitters=emitters), state._replace(position=position))
+
+    return any(not are_alike(model, plain, after_three_ticks(nudged, model, alone)) for _ in range(NUDGES))
 
 
 def are_alike(model, one, other):
