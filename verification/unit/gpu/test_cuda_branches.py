@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from gpu.kernels.cuda import device as driver
 from gpu.kernels.cuda.source import FILES
@@ -50,6 +51,7 @@ def missed_by(kernel):
                     yield text.splitlines()[line["line_number"] - 1].strip()
 
 
+@pytest.mark.slow
 def test_the_parity_cases_take_every_branch(monkeypatch):
     need_gcov()
     kernel = cuda_on_host.AllVariants(cuda_on_host.source_of_all_variants() + DUMP, FLAGS)
