@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from gpu.kernels.cuda.install import hide_a_broken_cupy
 from gpu.release import version
 from reference import AccuracyWarning, Estimate, InputError, Result
 
@@ -48,6 +49,7 @@ def load(path: str | os.PathLike[str]) -> Stored:
     """Read a file that `save` or `--out` wrote."""
     import xarray
 
+    hide_a_broken_cupy()
     try:
         data = xarray.load_dataset(path, engine="h5netcdf")
     except (OSError, ValueError, KeyError, RuntimeError) as error:
@@ -94,6 +96,7 @@ def _checksum(data: "Dataset") -> str:
 def dataset(result: Result, points: Sequence[Point] = ()) -> "Dataset":
     import xarray
 
+    hide_a_broken_cupy()
     shape = result.problem.shape
     grid = window(result)
     theta = 2 * np.pi * midpoints(64 if shape.period_of_t == 0 else 16)  # a channel has room for more
