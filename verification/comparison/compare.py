@@ -74,7 +74,7 @@ def compare(
         period, box_notes = periodic_box(problem, boxes, sampler.get("box") if box is None else box)
         regions = Regions(problem, period)
         placement = place(regions, run.sample.z, boxes[-1] if boxes else None)
-        refuse_other_units(regions, placement.of(run.sample.z, regions))
+        refuse_other_units(regions, placement.of(run.sample.z, regions), run.sizes.max())
         notes = [*box_notes, *run.notes]
         return judge(run, regions, placement, Setting(sampler, warmup is None, choice.kind, report), notes)
 

@@ -15,6 +15,7 @@ from .regions import DENSITY, DEPTH, MOMENTS, OF_HEADINGS, Counted, Regions
 from .run.survey import Run, Swimmers
 
 GROUPS = 64  # of particles, which are independent
+FEWEST_GROUPS = 32  # that give an error
 BLOCKS = 64  # of time
 FEWEST_BLOCKS = 12  # whose correlation can be judged
 MOST_MEMORY = 0.7  # of a block in the next, beyond which they give no error
@@ -83,7 +84,7 @@ class Series:
         """
         sums = self.sums[:, first:stop]
         groups = int(np.count_nonzero(sums[DENSITY].sum(axis=(0, 2))))
-        enough_groups = groups >= GROUPS // 2
+        enough_groups = groups >= FEWEST_GROUPS
         by_groups = self.regions.measure(sums.sum(axis=1))
         error = by_groups.error
         freedom = max(groups - 1.0, 1.0)

@@ -7,13 +7,14 @@ import numpy as np
 from reference import InputError
 from reference.arrays import Complexes, Floats
 
+from .placement import STRAYS
 from .regions import Regions
+from .series import FEWEST_GROUPS
 
 TOO_WIDE, TOO_NARROW = 1.4, 0.7  # between them, a wall at another distance is as likely, and both are fitted
-STRAYS = 2e-3  # the share of the particles that may be anywhere
-# In a periodic box, unwrapped positions may span anything larger, but then they thin out toward their ends.
 WIDER_THAN_THE_BOX, NARROWER_THAN_THE_BOX = 1.15, 0.2
-EVEN = 0.74  # of their span, that the middle 80% of the positions take if they do not
+NARROWER_THAN_A_TRACK = 0.01  # a few particles need not have been everywhere
+EVEN = 0.74  # of their span, that the middle 80% of the positions take if they end sharply
 
 
 class Span(NamedTuple):
@@ -26,23 +27,22 @@ class Span(NamedTuple):
         has_strays = most - least > 1.2 * (high - low)
         return Span(high - low if has_strays else most - least, bulk_high - bulk_low)
 
+    @property
+    def evenness(self) -> float:
+        return self.bulk / (self.whole or 1)
 
-def refuse_other_units(regions: Regions, z: Complexes) -> None:
+
+def refuse_other_units(regions: Regions, z: Complexes, particles: int) -> None:
     """`z` are steady positions in the case's coordinates."""
     spans = [Span.of(z.real), Span.of(z.imag)]
+    are_few = particles < FEWEST_GROUPS
     if regions.box:
-        what = "the periodic box"
-        ratio = _misfit_of_the_box(spans, [regions.box.real, regions.box.imag])
+        what, ratio = "the periodic box", _misfit_of_the_box(regions.box, spans, are_few)
     elif regions.problem.shape.is_flat:
-        what = "the channel's width"
-        # If neither axis fits, the one across the channel is that along which the positions end the more sharply.
-        sharper = max(spans, key=lambda span: span.bulk / (span.whole or 1))
-        fits = not all(_misfit_of_the_walls(regions, [span]) for span in spans)
-        ratio = None if fits else _misfit_of_the_walls(regions, [sharper])
+        what, ratio = "the channel's width", _misfit_of_the_walls(regions, spans)
     else:
-        what = "the container"
-        ratio = _misfit_of_the_walls(regions, spans)
-    if ratio is None:
+        what, ratio = "the container", _misfit_of_the_walls(regions, spans)
+    if ratio is None or (are_few and NARROWER_THAN_A_TRACK < ratio < 1):
         return
     otherwise = "the case's sizes are too small" if ratio > 1 else "the run is too short to fill it"
     raise InputError(
@@ -51,23 +51,26 @@ def refuse_other_units(regions: Regions, z: Complexes) -> None:
     )
 
 
-def _misfit_of_the_box(spans: list[Span], sides: list[float]) -> float | None:
-    ratios = [span.whole / side for span, side in zip(spans, sides)]
-    have_edges = all(span.bulk > EVEN * span.whole for span in spans)
-    fits = max(ratios) > NARROWER_THAN_THE_BOX and not (have_edges and min(ratios) > WIDER_THAN_THE_BOX)
-    return None if fits else max(ratios)
+def _misfit_of_the_box(box: complex, spans: list[Span], are_few: bool) -> float | None:
+    """Unwrapped positions may span anything larger, but those of many particles then thin out toward their ends."""
+    ratios = [spans[0].whole / box.real, spans[1].whole / box.imag]
+    are_wrapped = not are_few and all(span.evenness > EVEN for span in spans)
+    is_too_wide = are_wrapped and min(ratios) > WIDER_THAN_THE_BOX
+    return max(ratios) if is_too_wide or max(ratios) < NARROWER_THAN_THE_BOX else None
 
 
 def _misfit_of_the_walls(regions: Regions, spans: list[Span]) -> float | None:
-    """Particles end somewhere between where a wall's force begins, and as deep as it lets them."""
-    model = regions.model
-    half = model.problem.user_length(np.array([model.extent.half.real, model.extent.half.imag][: len(spans)]))
-    reached = model.problem.user_length(model.force.start) if regions.has_force else 0.0
+    """Both axes must show it. Particles end between where a wall's force begins, and as deep as it lets them."""
+    half = np.array([regions.half.real, regions.half.imag])  # a channel has its width in both
+    reached = regions.model.problem.user_length(regions.model.force.start) if regions.has_force else 0.0
     widest = 2 * (half - reached)
     narrowest = np.maximum(2 * (half - regions.reach), 0.02 * widest)
     whole, bulk = np.transpose(spans)
     if np.all((whole > TOO_WIDE * widest) & (bulk > 0.9 * widest)):  # a leak would leave the bulk inside
-        return float(np.mean(whole / widest))
-    if np.all(whole < TOO_NARROW * narrowest):
-        return float(np.mean(whole / narrowest))
-    return None
+        ratios = whole / widest
+    elif np.all(whole < TOO_NARROW * narrowest):
+        ratios = whole / narrowest
+    else:
+        return None
+    across_a_channel = np.argmax([span.evenness for span in spans])
+    return float(ratios[across_a_channel] if regions.problem.shape.is_flat else ratios.mean())
