@@ -36,6 +36,8 @@ class ReflectingCondition(ClosedCondition):
                 f"translational_diffusion is under {least:.2g}, and its layer is too thin to resolve: set it to 0"
             )
         self.rounding = 5e-13 + 3e-15 * self.peclet
+        if problem.shape.has_far_field:  # much noise makes the layer far thicker than the body
+            self.rounding += min(2e-14 * problem.thermal**0.5 / Scales(problem).wall, 1e-10)
         if problem.shape.is_separable and problem.shape.walls == 2:  # distances from the second wall are rounded
             self.rounding += 1e-16 * sizes_of_walls(problem).max() / min(problem.thermal, problem.thermal**0.5)
 

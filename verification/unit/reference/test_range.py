@@ -326,6 +326,10 @@ def test_a_closure_allows_for_the_end_of_its_series(radius):
     assert abs(f.value - np.exp(1 / radius) / radius) <= f.error
 
 
+def test_a_body_far_thinner_than_its_layer_allows_for_the_rounding():
+    assert outcome_at(general_hard_body, 1.0955208798357756, 165820.62268531663) == "solved"
+
+
 def test_a_dish_that_is_all_force_is_a_harmonic_trap():
     """⟨r²⟩ = 2 Dt/k + v0²/(k (k + Dr)), and the dish's radius changes that in first order."""
     trap = solve(Problem(Circle(1e-5, inside=True), Harmonic(1), translational_diffusion=0.1))
