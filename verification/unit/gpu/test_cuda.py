@@ -11,16 +11,18 @@ from pytest import approx
 
 import gpu
 from gpu.kernels import layout
+from gpu.kernels.cpu.device import Cpu
 from gpu.kernels.cuda import device as driver
 from gpu.kernels.cuda.check import hindrance
 from gpu.kernels.cuda.device import Cuda
 from gpu.kernels.cuda.source import FILES, source
+from gpu.setup.first_state import first_state
 from gpu.setup.options import SCHEMES
 from reference import Channel, Circle, Ellipse, Hard, Harmonic, Problem, Soft, solve
 from verification.suite.evidence import agrees, scaled
 
 from . import cuda_on_host
-from .cuda_cases import RUNS, STEP, case
+from .cuda_cases import RUNS, STEP, case, model_of
 from .parity import check_parity
 from .test_motion import order_in_a_force
 from .tools import need_compiler
@@ -50,6 +52,19 @@ def test_each_step_of_the_numba_kernel_has_a_namesake_in_cuda(name):
 @pytest.mark.parametrize("name", RUNS)
 def test_cuda_follows_numba(device, name):
     check_parity(Cuda, *case(name))
+
+
+@pytest.mark.parametrize("runner", [Cuda, partial(Cpu, threads=1)], ids=["cuda", "numba"])
+def test_where_the_launches_end_changes_no_bit(device, runner):
+    model = model_of("hard outline", particles=300)
+
+    def after(*launches):
+        running = runner(model.tables, first_state(model))
+        for start, stop in launches:
+            running.advance(start, stop)
+        return running.fetch()
+
+    assert all(map(np.array_equal, after((-2, 4)), after((-2, -1), (-1, 1), (1, 4))))
 
 
 def test_a_kernel_that_ignores_a_third_wall_does_not_follow_numba(monkeypatch):
