@@ -6,7 +6,7 @@ from reference.arrays import Floats
 from reference.problem.errors import InputError
 
 from ..kernels import layout
-from ..kernels.layout import AT_WALL, CONSTANT, INFLOW, LOOKS, SLAB, UNIT, State
+from ..kernels.layout import AT_WALL, CONSTANT, INFLOW, LOOKS, POLAR, SLAB, UNIT, State
 from ..setup.model import Model
 
 
@@ -27,7 +27,11 @@ class Counts:
 
         self.norm = self._norm()
         if not self.norm.sum() > 0:
-            raise InputError("time is too short to have measured anything: raise time or particles")
+            otherwise = ". But a narrow annulus has no ρ∞: give it as two circles, the outer with inside = true"
+            is_annulus = model.region.kind == POLAR and self.has_far_field
+            raise InputError(
+                f"time is too short to have measured anything: raise time or particles{otherwise * is_annulus}"
+            )
 
     @property
     def is_closed(self) -> bool:

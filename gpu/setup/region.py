@@ -21,7 +21,7 @@ ROOM = 2.2  # a body and its force need a box this many times their radius; two 
 SMALLEST_RING = 0.08  # the projections grow as exp(ℓ/r), and inside this radius they would overflow the tallies
 TWO_EXTRAPOLATION_LENGTHS = 1.7
 SLOWEST_RATE = 3.79  # r_1, at which the boundary layer decays without Dt
-LEAST_GAP = 5  # decay lengths of that layer, between the bodies and their images; with less, those cannot be removed
+LEAST_GAP = 4  # decay lengths of that layer, between the bodies and their images; with less, those cannot be removed
 
 
 class Ring(NamedTuple):

@@ -84,7 +84,7 @@ def test_force_is_the_dipole_with_noise_too(claim):
     mirrored = hard_solution(replace(BEAN, angle=np.pi), 0.1, 1e-2)
     claim.control("the tail of the mirrored bean", has_the_tail_of_that_force(mirrored))
 
-    sampled = claim.sample(bean.problem, seed=52, time=300, box=6, cells=8)
+    sampled = claim.sample(bean.problem, seed=52, time=550, box=7.5, cells=8)
     claim.agree("particles: Fx", sampled.force[0], force, ceiling=0.016)
     claim.control("the exact force on the mirrored bean", agrees(sampled.force[0], mirrored.force[0]))
     density_map(claim.axes(), bean, grid(claim, (-4, 4)), "Dt = 0.1", streamlines=True, limits=(0.9, 1.1))
@@ -113,7 +113,7 @@ def test_a_pinwheel_feels_a_torque_and_no_force(claim):
     claim.control("a body with a mirror", is_turned(with_mirror))
 
     three_arms = hard_solution(pinwheel(+1), 0.1, 1e-3)
-    sampled = claim.sample(three_arms.problem, seed=53, time=330, box=6.2, cells=8)
+    sampled = claim.sample(three_arms.problem, seed=53, time=450, box=7, cells=8)
     claim.agree("three arms, particles: torque", sampled.torque, three_arms.torque, ceiling=0.012)
     claim.agree("… and force", sampled.force, 0.0, ceiling=0.02)
     mirrored = hard_solution(pinwheel(-1), 0.1, 1e-2)

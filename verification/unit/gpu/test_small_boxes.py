@@ -16,7 +16,7 @@ QUICK = {"particles": 512, "cells": 4, "device": "cpu"}
 
 
 def test_a_box_of_half_a_persistence_length_has_no_far_field():
-    with pytest.warns(AccuracyWarning, match="box = 50 .* left out.* at least 152"):
+    with pytest.warns(AccuracyWarning, match="box = 50 .* left out.* at least 126"):
         sampled = gpu.sample(Problem(Circle(10), STEP, **LJ), box=50, time=2, **QUICK)
     assert sampled.quantities() == {}
     assert sampled.wall_flux(0.0).value > 0
@@ -38,7 +38,7 @@ def test_a_closed_wall_in_so_small_a_box_has_a_mean_density_of_one(box, thermal)
 def test_the_box_that_the_warning_asks_for_is_enough():
     problem = Problem(Circle(10), STEP, **LJ)
     with warnings.catch_warnings(action="error"):
-        sampled = gpu.sample(problem, box=152, time=100, cells=4)
+        sampled = gpu.sample(problem, box=126, time=100, cells=4)
     assert agrees(sampled.dipole, solve(problem).dipole)
     assert sampled.dipole.error[0] < 0.05 * sampled.dipole.value[0]
 
