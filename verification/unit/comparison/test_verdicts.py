@@ -5,7 +5,10 @@ import pytest
 from reference import Circle, Hard, InputError, Problem, Rectangle
 from verification import compare
 from verification.comparison import judge
+from verification.comparison.causes.explain import slips_for
 
+from ..properties.catalogue import Case
+from ..properties.test_units import Units
 from .simulation import (
     BOX,
     CHANNEL,
@@ -115,3 +118,25 @@ def test_a_verdict_is_the_same_in_any_units(problem, set_up, dt):
     assert after.agree
     assert after.reference == before.reference == "the exact solution"
     assert after.detectable == pytest.approx(before.detectable, rel=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("problem", "set_up"), [(DISH, IN_A_DISH._replace(dr=2)), (Problem(HARD_DISH.shape, Hard()), IN_A_HARD_DISH)]
+)
+def test_each_slip_is_the_same_in_any_units(monkeypatch, problem, set_up):
+    monkeypatch.setattr(
+        judge, "explain", lambda evidence, _: [each.trial(each.first[1]) for each in some_slips(evidence)]
+    )
+    units = Units(length=2.0**7, time=2.0**-5)
+    frames = simulate(set_up, 200)
+    before = compare(problem, frames).cause
+    after = compare(units.convert_case(Case(problem, {}, {})).problem, frames * [units.length, units.length, 1]).cause
+    assert len(before) > 3
+    for ours, theirs in zip(before, after):
+        assert theirs.expected.value == pytest.approx(ours.expected.value * [1, 1, 1, 1, units.length], rel=1e-4)
+
+
+def some_slips(evidence):
+    """Of the rules for a long step at a hard wall, only the first."""
+    return slips_for(evidence)[: 4 if evidence.regions.problem.wall.kind == "hard" else None]
