@@ -2,10 +2,13 @@
 
 import pytest
 
-from reference import Circle, Hard, InputError, Problem, Rectangle
+from reference import Circle, Estimate, Hard, InputError, Problem, Rectangle
 from verification import compare
 from verification.comparison import judge
 from verification.comparison.causes.explain import slips_for
+from verification.comparison.chance import excess_of
+from verification.comparison.regions import DENSITY, MOMENTS, Regions
+from verification.comparison.series import Measured
 
 from ..properties.catalogue import Case
 from ..properties.test_units import Units
@@ -140,3 +143,16 @@ def test_each_slip_is_the_same_in_any_units(monkeypatch, problem, set_up):
 def some_slips(evidence):
     """Of the rules for a long step at a hard wall, only the first."""
     return slips_for(evidence)[: 4 if evidence.regions.problem.wall.kind == "hard" else None]
+
+
+@pytest.mark.parametrize(("visit", "is_chance"), [(500, True), (5, False)])
+def test_an_empty_sector_is_chance_if_it_was_due_only_a_few_visits(visit, is_chance):
+    """Each visit leaves so many positions. The sector was due 2000 of them."""
+    regions = Regions(DISH, None)
+    positions = 2000 * regions.bins
+    due = np.zeros((len(regions.rows), len(MOMENTS)))
+    due[:, DENSITY] = regions.rows.mean(axis=1)
+    seen = due * (np.arange(len(due)) < len(due) - 1)[:, None]
+    shares = Estimate(seen, np.sqrt(visit * seen / positions))
+    data = Measured(shares, 50, positions, inside=0, has=np.arange(len(MOMENTS)) == DENSITY, is_of_few=True)
+    assert excess_of(regions, data, Estimate(due, 0)).is_chance == is_chance

@@ -366,3 +366,8 @@ def test_nearly_passive_particles_have_boltzmanns_distribution(speed):
     density = 4 * np.pi / (4 * np.pi + in_the_wall)
     assert dish.density(0, 0).value == approx(density, rel=1e-8)
     assert dish.wall_count.value == approx(density * in_the_wall, rel=1e-8)
+
+
+def test_a_pressure_far_under_its_error_is_no_answer():
+    with pytest.raises(InputError, match="too small"):
+        solve(Problem(Annulus(0.001, 0.002), Hard()))
