@@ -8,6 +8,7 @@ from ..regions import OF_HEADINGS
 from .factors import both_noises, noise_left_out, rotational_noise, speed, translational_noise, wall_of_another_strength
 from .fitting import Fit, Trial, fit
 from .long_steps import RULES, long_steps_at_a_hard_wall, long_steps_in_a_force
+from .mirrored import TURNED, hardly_gather
 from .moved import wall_elsewhere
 from .readings import Misreading
 from .rescaled import other_units
@@ -25,6 +26,8 @@ def explain(evidence: Evidence, misread: tuple[Misreading, Evidence] | None) -> 
     if cause is None and misread and (other := _best_slips(misread[1])):
         cause = f"{misread[0].sentence}; and {other}"
     cause = cause or _what_is_known(evidence)
+    if hardly_gather(evidence):
+        cause = f"{cause}. {TURNED}" if cause else TURNED
     if evidence.excess.leaks:
         return f"particles inside the wall ({evidence.data.inside / evidence.data.positions:.2%} of them): {cause}"
     return cause
@@ -49,9 +52,9 @@ def slips_for(evidence: Evidence) -> list[Slip]:
 def _best_slips(evidence: Evidence) -> str | None:
     units = other_units(evidence)
     rescaled = fit(units, evidence) if units else None
-    fits: list[Fit] = [rescaled] if rescaled else []
+    fits: list[Fit] = [rescaled] if rescaled and rescaled.explains_all else []
     # If a change of units explains it all, the only rival is a wall at another distance.
-    slips = [wall_elsewhere(evidence)] if rescaled and rescaled.explains_all else slips_for(evidence)
+    slips = [wall_elsewhere(evidence)] if fits else slips_for(evidence)
     for done, slip in enumerate(slips):
         evidence.report("looking for a cause", done / len(slips))
         fits += filter(None, [fit(slip, evidence)])

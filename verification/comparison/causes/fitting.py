@@ -40,6 +40,8 @@ class Trial(NamedTuple):
         error = error_of_difference(evidence.data, evidence.expected) + 1e-300
         error = np.hypot(error, USUAL_SLACK * slack_for_the_step(evidence.regions, evidence.expected))
         is_measured = evidence.expected.value != 0
+        # A slip can empty a band within a force, which is far from linear in p. The mean depth stands for them all.
+        is_measured[evidence.regions.depth_over_width > 0] = False
         return (is_measured / error)[: evidence.regions.whole, evidence.data.has].ravel()
 
     @property

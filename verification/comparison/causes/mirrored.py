@@ -19,6 +19,16 @@ MIRRORED = (
     "they bounce. The case's wall leaves the heading alone, and stops only the motion into it. Particles that do not "
     "swim at all would look the same"
 )
+TURNED = (
+    "Under half as many particles gather at the wall as should: check that it does not turn or redraw their heading"
+)
+
+
+def hardly_gather(evidence: Evidence) -> bool:
+    """At a hard wall. One that draws a new heading leaves them nearly even, as much noise does."""
+    at_wall = evidence.regions.at_wall, DENSITY
+    is_hard = evidence.regions.problem.wall.kind == "hard" and not evidence.excess.leaks
+    return is_hard and bool(evidence.data.shares.value[at_wall].sum() < evidence.expected.value[at_wall].sum() / 2)
 
 
 def is_spread_evenly(evidence: Evidence) -> bool:

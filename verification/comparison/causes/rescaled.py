@@ -32,8 +32,8 @@ def other_units(evidence: Evidence) -> Slip | None:
 
     def sentence(p: float, error: float) -> str:
         return (
-            f"the data span {np.exp(p):.3g} times what they should, give or take {error * np.exp(p):.1g}: "
-            "are they in other units than the case, such as pixels?"
+            f"the data span {np.exp(p):.3g} times what they should, give or take {error * np.exp(p):.1g}, "
+            "as when they are in other units than the case, such as pixels"
         )
 
     return Slip(lambda p: rescaled(p).recounted(), (guess, guess + 0.003), (-LARGEST_LOG, LARGEST_LOG), sentence)
