@@ -142,7 +142,9 @@ def _refuse_doubtful_headings(evidence: Evidence) -> None:
         )
     toward_walls = evidence.data.shares[: evidence.regions.whole, COSINE]
     ignores_the_walls = np.all(abs(toward_walls.value) <= 4 * toward_walls.error)
-    if use.source.is_guess and use.source.kind == "radians" and not positions_agree and ignores_the_walls:
+    spans_one_turn = math.isclose(np.ptp(evidence.run.sample.theta), 2 * np.pi, rel_tol=0.01)
+    may_be_z = use.source.is_guess and use.source.kind == "radians" and not spans_one_turn
+    if may_be_z and not positions_agree and ignores_the_walls:
         raise InputError(
             "the third column is no heading, and the positions do not fit either. If it is z, the data are in three "
             "dimensions, and the theory is for two. Otherwise name the columns with --columns"

@@ -12,9 +12,11 @@ from .regions import Regions
 from .series import FEWEST_GROUPS
 
 TOO_WIDE, TOO_NARROW = 1.4, 0.7  # between them, a wall at another distance is as likely, and both are fitted
-WIDER_THAN_THE_BOX, NARROWER_THAN_THE_BOX = 1.15, 0.2
+ANOTHER_BOX = 1.15  # times larger or smaller
+NARROWER_THAN_THE_BOX = 0.2
 NARROWER_THAN_A_TRACK = 0.01  # a few particles need not have been everywhere
-EVEN = 0.74  # of their span, that the middle 80% of the positions take if they end sharply
+# The share of their span that the middle 80% of the positions take, if they end sharply; and if they line walls:
+EVEN, LINED = 0.74, 0.83
 
 
 class Span(NamedTuple):
@@ -54,23 +56,24 @@ def refuse_other_units(regions: Regions, z: Complexes, particles: int) -> None:
 def _misfit_of_the_box(box: complex, spans: list[Span], are_few: bool) -> float | None:
     """Unwrapped positions may span anything larger, but those of many particles then thin out toward their ends."""
     ratios = [spans[0].whole / box.real, spans[1].whole / box.imag]
-    are_wrapped = not are_few and all(span.evenness > EVEN for span in spans)
-    is_too_wide = are_wrapped and min(ratios) > WIDER_THAN_THE_BOX
-    return max(ratios) if is_too_wide or max(ratios) < NARROWER_THAN_THE_BOX else None
+    are_wrapped = not are_few and all(EVEN < span.evenness < LINED for span in spans)
+    is_another_box = are_wrapped and (min(ratios) > ANOTHER_BOX or max(ratios) < 1 / ANOTHER_BOX)
+    return max(ratios) if is_another_box or max(ratios) < NARROWER_THAN_THE_BOX else None
 
 
 def _misfit_of_the_walls(regions: Regions, spans: list[Span]) -> float | None:
-    """Both axes must show it. Particles end between where a wall's force begins, and as deep as it lets them."""
+    """Neither axis may fit. Particles end between where a wall's force begins, and as deep as it lets them."""
     half = np.array([regions.half.real, regions.half.imag])  # a channel has its width in both
     reached = regions.model.problem.user_length(regions.model.force.start) if regions.has_force else 0.0
     widest = 2 * (half - reached)
     narrowest = np.maximum(2 * (half - regions.reach), 0.02 * widest)
     whole, bulk = np.transpose(spans)
-    if np.all((whole > TOO_WIDE * widest) & (bulk > 0.9 * widest)):  # a leak would leave the bulk inside
-        ratios = whole / widest
-    elif np.all(whole < TOO_NARROW * narrowest):
-        ratios = whole / narrowest
-    else:
-        return None
-    across_a_channel = np.argmax([span.evenness for span in spans])
-    return float(ratios[across_a_channel] if regions.problem.shape.is_flat else ratios.mean())
+    too_wide = (whole > TOO_WIDE * widest) & (bulk > 0.9 * widest)  # a leak would leave the bulk inside
+    too_narrow = whole < TOO_NARROW * narrowest
+    ratios = whole / np.where(too_wide, widest, narrowest)
+    if not regions.problem.shape.is_flat:
+        return float(ratios.mean()) if too_wide.all() or too_narrow.all() else None
+    # A channel may have any length. Across it the positions end the more sharply, if both axes are off the same way.
+    if too_wide.all() or too_narrow.all():
+        return float(ratios[np.argmax([span.evenness for span in spans])])
+    return float(ratios.min()) if too_narrow.any() and np.all(too_narrow | (whole > TOO_WIDE * widest)) else None

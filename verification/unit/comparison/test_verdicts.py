@@ -1,8 +1,9 @@
 """Data on which a verdict could be confident and wrong."""
 
+import numpy as np
 import pytest
 
-from reference import Circle, Estimate, Hard, InputError, Problem, Rectangle
+from reference import Circle, Estimate, Hard, Harmonic, InputError, Problem, Rectangle
 from verification import compare
 from verification.comparison import judge
 from verification.comparison.causes.explain import slips_for
@@ -67,6 +68,8 @@ def test_positions_within_a_soft_force_are_judged(without_fitting, changes, agre
         (DISH, IN_A_DISH, 0.1, "the container"),
         (TRAP, IN_A_TRAP, 1e-6, "the container"),
         (CHANNEL, IN_A_CHANNEL, 20, "the channel's width"),
+        (CHANNEL, IN_A_CHANNEL, 0.3, "the channel's width"),
+        (DISK, ROUND_A_DISK, 0.5, "the periodic box"),
         (DISK, ROUND_A_DISK, 1e-6, "the periodic box"),
         (DISK, ROUND_A_DISK, 1.54, "the periodic box"),
     ],
@@ -138,6 +141,28 @@ def test_each_slip_is_the_same_in_any_units(monkeypatch, problem, set_up):
     assert len(before) > 3
     for ours, theirs in zip(before, after):
         assert theirs.expected.value == pytest.approx(ours.expected.value * [1, 1, 1, 1, units.length], rel=1e-4)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("changes", "said", "factor"),
+    [
+        ({"strength": 2}, "the wall's strength", 2),
+        ({"strength": 0.5}, "the wall's strength", 0.5),
+        ({"v0": 0.5}, "v0", 0.5),
+    ],
+)
+def test_a_slip_that_empties_or_floods_a_band_in_a_force_is_named(changes, said, factor):
+    problem = Problem(Circle(0.5, inside=True), Harmonic(1), rotational_diffusion=0.5, translational_diffusion=0.005)
+    set_up = SetUp(circles=((0, 0, -0.5),), wall="harmonic", strength=1, dr=0.5, dt=0.005)._replace(**changes)
+    cause = compare(problem, simulate(set_up, 400, frames=80)).cause
+    assert float(cause.split(f"{said} is off by a factor of ")[1].split(",")[0]) == pytest.approx(factor, rel=0.125)
+
+
+def test_angles_that_ignore_the_wall_are_not_taken_for_z(without_fitting):
+    frames = simulate(IN_A_TRAP._replace(v0=0, dt=0.38), 600, frames=80, apart=0.5).copy()
+    frames[..., 2] %= 2 * np.pi
+    assert not compare(TRAP, frames).agree
 
 
 def some_slips(evidence):
