@@ -64,7 +64,8 @@ def sample(
         result = run()
     if scheduler:  # each worker chose for itself
         tell(f"device: {result.device}")
-    if result.force is not None and result.dipole is not None and problem.shape.walls > 1:
-        tell("note: these forces and torques are those in the periodic box, with the images' effect")
+    if result.dipole is not None and problem.shape.walls > 1:
+        what = "fluxes" if result.force is None else "forces and torques"
+        tell(f"note: these {what} are those in the periodic box, with the images' effect")
     output.print_result(result, points, as_json, settings=dataclasses.asdict(result.settings))
     output.write_files(result, points, path, plot)
