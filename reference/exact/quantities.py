@@ -58,6 +58,11 @@ class Quantities:
                 "this annulus is too small to have a far density to scale by. For a mean density of 1, give it as two "
                 "circles, the outer one first and with inside = true"
             )
+        if error >= 1 and self._problem.shape.is_separable:
+            raise InputError(
+                f"the solver cannot resolve this {self._problem.shape.kind}: it is too small beside the persistence "
+                "length, or its data vary too quickly along it. Use `sample`"
+            )
         if error >= 1:
             raise InputError(
                 f"the solver cannot resolve this {self._problem.shape.kind}: it is too sharply curved for its size, or "

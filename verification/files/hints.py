@@ -18,6 +18,7 @@ OTHER_NAMES = {
     "kind": "type style",
     "particles": "n nparticles numparticles",
     "step": "timestep",
+    "time": "steps nsteps duration",
     "radius": "r",
     "stiffness": "k",
     "epsilon": "eps ε",
@@ -58,6 +59,8 @@ def _meaning(spelling: str, place: str) -> str | None:
     key = folded_key(spelling)
     symbol = normalize("NFKC", key).replace("_", "")
     meant = next((ours for ours, theirs in OTHER_NAMES.items() if symbol in theirs.split()), None)
+    if place == "particles" and key in ("radius", "diameter"):
+        return "particles are points, so move the walls by their radius; a circle's radius belongs under [shape]"
     if _home(key, place):
         return f"it belongs under {_home(key, place)}"
     if key in TABLES:

@@ -123,3 +123,8 @@ def test_a_mistake_is_named_for_what_it_is(refusal, line, place, replaced, messa
 )
 def test_only_a_close_spelling_is_guessed(word, known, is_close):
     assert ("did you mean" in suggest(word, [known])) == is_close
+
+
+def test_a_particles_size_and_a_number_of_steps_are_known_for_what_they_are(refusal):
+    assert "particles are points" in refusal("radius = 1", "particles")
+    assert "write time" in refusal("steps = 100000", "sampler")
