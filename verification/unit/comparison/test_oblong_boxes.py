@@ -73,6 +73,7 @@ def test_a_trajectory_is_wrapped_into_its_own_box(tmp_path):
     assert frame.configuration.box.tolist() == [*SIDES, 0, 0, 0, 0]
     assert np.all(abs(position) <= np.divide(SIDES, 2))
     assert position + image * SIDES == approx(far[-1, :, :2], abs=1e-5)
+    assert (frame.particles.orientation @ [1, 0, 0, 1j]) ** 2 == approx(np.exp(1j * far[-1, :, 2]), abs=1e-5)
 
 
 def test_a_channels_trajectory_has_its_period_along_y(tmp_path):
