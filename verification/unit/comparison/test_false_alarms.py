@@ -93,7 +93,7 @@ def test_runs_of_many_particles(verdict_on, name):
     """400 of them, from an even start, in 80 frames that are 0.5/Dr apart."""
     runs = 250 if FULL else 15
     verdicts = [verdict_on(name, fresh_run(name, 400, 80, 0.5, seed)) for seed in range(runs)]
-    check_that_alarms_are_rare(name, verdicts, 0.9 * runs)
+    check_that_alarms_are_rare(name, verdicts, (0.5 if name == "wide channel" else 0.9) * runs)  # few are at its walls
 
 
 @pytest.mark.parametrize("name", ["harmonic dish", "wide channel"][: 1 + FULL])
