@@ -126,7 +126,7 @@ CASES = {
     "soft ellipse": _case(Ellipse(1, 2, **PLACED), Soft(0.3, 6), 0.01, lambda t: np.cos(t), box=9, time=40),
     "inflow outline": _case(PEBBLE, Inflow(lopsided), box=10, time=2000),
     "hard outline": _case(PEBBLE, Hard(), box=10, time=300),
-    "hard polygon": _case(HOOK, Hard(), box=7, time=300),
+    "hard polygon": _case(HOOK, Hard(), box=9, time=300),
     "hard rectangle": _case(Rectangle(3, 1, **PLACED), Hard(), box=7, time=60),
     "thermal outline": _case(PEBBLE, Hard(), thermal=0.3, box=10, time=100),
     "thermal pair": _case(
