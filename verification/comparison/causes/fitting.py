@@ -53,8 +53,11 @@ def fit(slip: Slip, evidence: Evidence) -> Fit | None:
     """None if the slip does not help."""
     try:
         trials = [Trial(p, slip.trial(p) if p else evidence) for p in slip.first]
+        error = 0.0
         while True:
-            best, other = sorted(trials, key=lambda trial: trial.misfit)[:2]
+            best, *others = sorted(trials, key=lambda trial: trial.misfit)
+            # Between two trials that are within the error of each other, the slope is only their noise.
+            other = next((trial for trial in others if abs(trial.p - best.p) > error), others[0])
             p, error, left = _secant(best, other)
             p = float(np.clip(p, *slip.bounds))
             is_hopeless = left > HOPELESS * Trial(0, evidence).misfit and not best.evidence.excess.is_chance
