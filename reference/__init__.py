@@ -3,6 +3,7 @@
 Equation numbers are those of Wagner, Hagan and Baskaran, arXiv:2109.06353. docs/code.md has a reading order.
 """
 
+from . import paper
 from .approximations.approximate import approximate
 from .exact.solve import solve
 from .problem.errors import AccuracyWarning, InputError
@@ -51,5 +52,6 @@ __all__ = [
     "eigenvalues",
     "expand",
     "expand_inflow",
+    "paper",
     "solve",
 ]

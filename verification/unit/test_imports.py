@@ -13,6 +13,7 @@ ORDER = [
     "reference.arrays",
     "reference.problem",
     "reference.spectrum",
+    "reference.paper",
     "reference.exact.harmonics",
     "reference.exact.extrapolation",
     "reference.exact.scales",
@@ -94,6 +95,12 @@ def test_the_sampler_takes_only_the_problem_from_the_reference():
     """Otherwise their agreement would mean less."""
     taken = {part_of(name) for user, name in IMPORTS if package_of(user) == "gpu" and package_of(name) == "reference"}
     assert taken == {"reference.arrays", "reference.problem"}
+
+
+def test_the_papers_method_takes_only_the_spectrum():
+    """So that it can be read by itself, and is a second route to the solver's answers."""
+    taken = {part_of(name) for user, name in IMPORTS if part_of(user) == "reference.paper"}
+    assert taken == {"reference.paper", "reference.spectrum"}
 
 
 def test_no_package_imports_the_private_names_of_another():

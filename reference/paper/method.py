@@ -1,0 +1,61 @@
+"""Section IV: the diffusion solution, which is all that is left of f far from a wall.
+
+It is made from a harmonic function β = Re F(z), with z = x + iy. `reference.diffusion_solution` sums it to all orders.
+The paper's closure (17) is that it carries all the flux through the wall, so that ∂ρ/∂n = −2 J_n there. The files on
+circles and ellipses solve Laplace's equation with that condition.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .model import Floats
+
+
+def diffusion_solution(F: complex, dF: complex, ddF: complex, theta: ArrayLike) -> Floats:
+    """f_d = β − ∇β·û + ¼ ∂_i ∂_j β û_i û_j, equation (13), which is to quadrupole order.
+
+    Parameters
+    ----------
+    F, dF, ddF : complex
+        F(z) and its first two derivatives at the point, with lengths in ℓ. The constant c0 is a part of F.
+    theta : array_like
+        Headings.
+
+    Returns
+    -------
+    ndarray
+        f_d at each heading.
+
+    Examples
+    --------
+    F = z gives x − cos θ of equation (10).
+
+    >>> print(diffusion_solution(3, 1, 0, [0, np.pi]))
+    [2. 4.]
+    """
+    u = np.exp(1j * np.asarray(theta))
+    f: Floats = np.real(F - dF * u + ddF * u**2 / 4)
+    return f
+
+
+def diffusion_flux(gradient: complex) -> complex:
+    """J_d = −½ ∇ρ_d, equation (14). Corrected: the factor is ℓ/2, and not ℓ²/2.
+
+    Parameters
+    ----------
+    gradient : complex
+        ∂ρ/∂x + i ∂ρ/∂y, with lengths in ℓ.
+
+    Returns
+    -------
+    complex
+        Jx + i Jy, in v0.
+
+    Examples
+    --------
+    The density 3.693 exp(−x) cos y of section V has this flux at the origin:
+
+    >>> print(f"{diffusion_flux(-3.693):.3f}")
+    1.847
+    """
+    return -gradient / 2

@@ -1,0 +1,47 @@
+"""Section II: the particles. In the steady state and without Dt, their distribution obeys û·∇f = ∂²f/∂θ² (4)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating]
+Complexes = NDArray[np.complexfloating]
+
+
+def langevin_step(
+    z: ArrayLike, theta: ArrayLike, dt: float, rng: np.random.Generator, Dt: float = 0.0, force: ArrayLike = 0.0
+) -> tuple[Complexes, Floats]:
+    """One Euler step of equations (1) and (2), as in appendix A.
+
+    Parameters
+    ----------
+    z, theta : array_like
+        The positions x + iy, in ℓ, and the headings.
+    dt : float
+        The step, in 1/Dr.
+    rng : numpy.random.Generator
+        The source of the noise.
+    Dt : float
+        The translational diffusion coefficient, in v0 ℓ.
+    force : array_like
+        −∇V/ξ at the positions, as Fx + i Fy, in v0.
+
+    Returns
+    -------
+    z, theta : ndarray
+        After the step.
+
+    Examples
+    --------
+    At long times the particles diffuse with D = ½. Corrected: the summary has ¼.
+
+    >>> rng = np.random.default_rng(0)
+    >>> z, theta = np.zeros(4000), rng.uniform(-np.pi, np.pi, 4000)
+    >>> for _ in range(500):
+    ...     z, theta = langevin_step(z, theta, 0.1, rng)
+    >>> print(f"{np.mean(abs(z) ** 2) / (4 * 50):.1f}")
+    0.5
+    """
+    theta = np.asarray(theta)
+    eta_x, eta_y, eta_theta = rng.standard_normal((3, *theta.shape))
+    move = (np.exp(1j * theta) + np.asarray(force)) * dt + np.sqrt(2 * Dt * dt) * (eta_x + 1j * eta_y)
+    return np.asarray(z) + move, theta + np.sqrt(2 * dt) * eta_theta
