@@ -2,9 +2,9 @@
 
 import numpy as np
 from pytest import approx
-from scipy.special import factorial
 
 from reference import Annulus, Estimate, Inflow, Problem, approximate, solve
+from reference.paper import circle
 from verification.suite import finite_elements
 from verification.suite.evidence import BEYOND, CORRECTED, HOLDS, agrees, show
 
@@ -100,9 +100,7 @@ def test_annulus_series_and_its_constant(claim):
 
     def series(x, y, theta):
         z = complex(x, y)
-        m = np.arange(1, 25)[:, None]
-        terms = np.cos(m * (theta - np.angle(z))) / (factorial(m) * m * abs(z) ** m)
-        return a + b * (np.log(abs(z)) - terms.sum(axis=0))
+        return a + b * circle.polar_series(abs(z), np.angle(z) - theta)
 
     claim.record(f"the series solves the equation to {residual(series, 1.2, 0.9):.0e}")
     assert residual(series, 1.2, 0.9) < 1e-9

@@ -4,6 +4,7 @@ import numpy as np
 from pytest import approx
 
 from reference import Circle, Inflow, Plane, Problem, approximate, solve
+from reference.paper import circle, locally_planar
 from verification.suite.evidence import BEYOND, CORRECTED, FAILS, HOLDS, agrees, deviation, power_law, scaled, show
 
 from .common import costly, mid_angles, paper, step_circle, step_solution
@@ -87,10 +88,10 @@ def test_step_circle_dipole_tends_to_4R(claim):
 def test_circle_multipoles_follow_from_the_flux(claim):
     """Those integrals of the exact flux give the Neumann closure's a1, which is 17%, 3% and 0.8% low for R = 1, 5, 20."""
     ax = claim.axes()
-    alpha = mid_angles(1024)
+    alpha = mid_angles(4096)
 
     def gives_a1(flux, radius, a1):
-        return 4 * radius**2 * np.mean(flux * np.cos(alpha)) == approx(a1, rel=1e-4)
+        return circle.multipole(lambda at: np.interp(at, alpha, flux), radius, 1).real == approx(a1, rel=1e-4)
 
     for radius, expected in ((1, 1.874661690), (5, 16.63396357), (20, 76.24552747)):
         exact = step_solution(radius)
@@ -185,7 +186,7 @@ def test_locally_planar_data_run_along_the_tangent(claim):
     alpha_0 = 0.8
 
     def on_the_tangent(v, phi):
-        return np.where(abs(v) < radius, np.where(v < radius * np.cos(alpha_0), 0.5, -0.5), 0.0)
+        return locally_planar.on_the_tangent(v, radius, alpha_0)
 
     direct = solve(Problem(Plane(), Inflow(on_the_tangent))).wall_flux(0.0)
     estimate = approximate(step_circle(radius), "locally-planar")

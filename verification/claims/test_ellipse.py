@@ -2,10 +2,9 @@
 
 import numpy as np
 from pytest import approx
-from scipy.integrate import quad
 
 from reference import Circle, Ellipse, Estimate, Hard, Problem, Soft, approximate, solve
-from reference.arrays import even_angles
+from reference.paper import ellipse
 from verification.suite.evidence import CORRECTED, HOLDS, agrees, power_law, show
 
 from .common import EGG, cos2_ellipse, costly, hard_solution, mid_angles, paper
@@ -93,22 +92,19 @@ def test_cos2_ellipses(claim):
 def test_elliptic_closure_needs_a_factor_of_pi(claim):
     """The printed a_2, divided by π, gives the quadrupole of the Neumann closure."""
     exact = cos2_ellipse(5, 20)
-    eta = even_angles(128)
+    eta = mid_angles(2048)
     flux = exact.wall_flux(eta).value
-    focus = np.sqrt(20**2 - 5**2)
-    mu_0 = np.arccosh(20 / focus)
-    metric = focus * np.hypot(np.sinh(mu_0), np.cos(eta))
     of_closure = approximate(exact.problem, "neumann").quadrupole[0]
 
-    def printed(flux):
-        elliptic_a2 = np.exp(2 * mu_0) * np.mean(np.cos(2 * eta) * metric * flux)
-        return 2 * np.pi * focus**2 / 4 * elliptic_a2  # far away, e^−2μ = focus²/4r²
+    def corrected(flux):
+        coefficient = ellipse.coefficient(lambda at: np.interp(at, eta, flux), 5, 20, m=2)
+        return ellipse.multipole(coefficient, 5, 20, m=2).real
 
     def gives_the_closures_a2(flux):
-        return printed(flux) / np.pi == approx(of_closure.value, rel=1e-5)
+        return corrected(flux) == approx(of_closure.value, rel=1e-5)
 
-    claim.record(f"a2 = {printed(flux) / np.pi:.4f} from the corrected formula, {show(of_closure)} from the closure")
-    claim.record(f"the printed formula gives {printed(flux):.1f}")
+    claim.record(f"a2 = {corrected(flux):.4f} from the corrected formula, {show(of_closure)} from the closure")
+    claim.record(f"the printed formula gives {np.pi * corrected(flux):.1f}")
     assert gives_the_closures_a2(flux)
 
     wall = exact.problem.shape.boundary(eta)
@@ -121,18 +117,8 @@ def test_elliptic_closure_needs_a_factor_of_pi(claim):
     ax.set(xlabel="η", ylabel="$J_n / v_0$, 5 × 20 ellipse")
 
 
-def along_ellipse(a, b, m):
-    """I_m = ∮ cos mη ds, so that I_0 is the perimeter A."""
-    return quad(lambda t: np.cos(m * t) * np.hypot(a * np.sin(t), b * np.cos(t)), 0, 2 * np.pi, limit=200)[0]
-
-
-def q11(a, b):
-    """Equation (73)."""
-    return -((a + b) ** 2) / (8 * np.pi) * (along_ellipse(a, b, 0) + along_ellipse(a, b, 2))
-
-
 def q11_over_size(a, b):
-    return q11(a, b) / (along_ellipse(a, b, 0) * (a + b) ** 2)
+    return ellipse.kinetic_quadrupole(a, b) / (ellipse.along_the_wall(a, b, 0) * (a + b) ** 2)
 
 
 def laplacian_of_quadrupole(q22_over_q11):
@@ -154,12 +140,12 @@ def test_kinetic_quadrupole(claim):
     0.25 × 1 and −0.502 for 0.35 × 1.1."""
 
     def follows_the_formula(estimate, a, b):
-        return estimate.quadrupole.value[0] == approx(2 * q11(a, b) / np.pi, rel=1e-6)
+        return estimate.quadrupole.value[0] == approx(2 * ellipse.kinetic_quadrupole(a, b) / np.pi, rel=1e-6)
 
     for a, b, expected in ((0.25, 1, -0.336), (0.35, 1.1, -0.502)):
         estimate = approximate(Problem(Ellipse(a, b), Hard()), "kinetic")
-        claim.record(f"{a} × {b}: Q11 = {q11(a, b):.4f}, a2 = {show(estimate.quadrupole[0])}")
-        assert q11(a, b) == approx(expected, abs=1e-3)
+        claim.record(f"{a} × {b}: Q11 = {ellipse.kinetic_quadrupole(a, b):.4f}, a2 = {show(estimate.quadrupole[0])}")
+        assert ellipse.kinetic_quadrupole(a, b) == approx(expected, abs=1e-3)
         assert follows_the_formula(estimate, a, b)
     claim.record("neither is the printed −0.42")
     claim.control("the formula with a and b swapped", follows_the_formula(estimate, b, a))

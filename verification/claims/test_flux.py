@@ -14,10 +14,10 @@ from reference import (
     approximate,
     diffusion_modes,
     eigenfunctions,
-    eigenvalues,
     expand_inflow,
     solve,
 )
+from reference.paper import plane
 from verification.suite.evidence import CORRECTED, FAILS, HOLDS, power_law, show
 
 from .common import THETA, direct_spectrum, integral, paper
@@ -73,8 +73,6 @@ def test_flux_of_the_layer_mode_by_mode(claim):
     The modes come from a general eigenvalue solver, since our recurrence would give the zero by construction."""
     k = np.r_[-8:0, 1:9]
     odd = k % 2 == 1
-    r = eigenvalues(k)
-    a_1 = np.where(odd, integral(eigenfunctions(k, THETA) * np.sin(THETA)) / np.pi, 0)
 
     def fluxes_of_modes(mu):
         """Off the wall, and along it."""
@@ -84,7 +82,8 @@ def test_flux_of_the_layer_mode_by_mode(claim):
         return to_papers_norm * integral([modes * np.cos(THETA), modes * np.sin(THETA)])
 
     def formula(mu):
-        return np.pi * a_1 * np.array([-1j * mu / r, np.hypot(r, mu) / abs(r)])
+        along, normal = plane.layer_flux(k, mu)
+        return np.array([normal, along])
 
     def follows_the_formula(found, mu):
         return found == approx(formula(mu), abs=1e-12)
@@ -95,7 +94,7 @@ def test_flux_of_the_layer_mode_by_mode(claim):
     assert all(follows_the_formula(found[mu], mu) for mu in found)
     claim.control("the modes of the opposite μ", follows_the_formula(fluxes_of_modes(-1), 1))
 
-    printed = np.pi * a_1 * np.hypot(r, 1) / r
+    printed = np.sign(k) * formula(1)[1]
     claim.record("with the printed r_k, the tangential flux has the wrong sign for k < 0")
     assert found[1][1][k < 0] == approx(-printed[k < 0], abs=1e-12)
 

@@ -19,6 +19,7 @@ from reference import (
     eigenvalues,
     solve,
 )
+from reference.paper import circle, plane
 from verification.suite import finite_elements
 from verification.suite.evidence import CORRECTED, HOLDS, power_law, scaled, show
 
@@ -253,25 +254,22 @@ def test_layer_modes_continue_to_any_wavenumber(claim):
     """exp(−λ_k x − iμy) Θ_k(θ, μ) solves the equation, and changing the sign of μ conjugates it. A general
     eigenvalue solver finds no other rates, complex or real."""
 
-    def rate(k, mu):
-        return np.sign(k) * np.hypot(eigenvalues(k), mu)
-
     def residual_of_mode(k, mu, rate):
         return residual_of_wave(rate, mu, lambda theta: eigenfunctions(k, theta, mu), x=0.0)
 
-    worst = max(residual_of_mode(k, mu, rate(k, mu)) for k in (-2, -1, 1, 2, 3) for mu in (-4, 0.5))
+    worst = max(residual_of_mode(k, mu, plane.decay_rate(k, mu)) for k in (-2, -1, 1, 2, 3) for mu in (-4, 0.5))
     claim.record(f"residual {worst:.0e}, the error of the finite differences")
     assert worst < 1e-6
     assert eigenfunctions(3, THETA, -2) == approx(eigenfunctions(3, THETA, 2).conj(), abs=1e-13)
     claim.control("λ_k = r_k", residual_of_mode(1, 2, eigenvalues(1)) < 1e-3)
 
     found, _ = direct_spectrum(mu=4, most=25)
-    assert found == approx([*rate([-3, -2, -1], 4), -4, 4, *rate([1, 2, 3], 4)], rel=1e-9)
+    assert found == approx([*plane.decay_rate([-3, -2, -1], 4), -4, *plane.decay_rate([0, 1, 2, 3], 4)], rel=1e-9)
 
     ax = claim.axes()
     mu = np.linspace(0, 15, 50)
     for k in range(4):
-        ax.plot(mu, np.hypot(eigenvalues(k), mu), label=f"k = {k}")
+        ax.plot(mu, plane.decay_rate(k, mu), label=f"k = {k}")
     ax.set(xlabel="μ ℓ", ylabel=r"$\lambda_k$")
 
 
@@ -291,8 +289,7 @@ def test_polar_quadrupole_terms(claim):
 
     beta_rr = 2 * np.cos(alpha) / r**3
     beta_r_alpha = np.sin(alpha) / r**2
-    d_dr_of_beta_alpha_over_r = 2 * np.sin(alpha) / r**3
-    corrected = (beta_rr * np.cos(2 * phi) - d_dr_of_beta_alpha_over_r * np.sin(2 * phi)) / 4
+    corrected = circle.polar_quadrupole(beta_rr, -np.sin(alpha) / r, beta_r_alpha, r, phi)
     printed = beta_rr * np.cos(2 * phi) + beta_r_alpha / r * np.sin(2 * phi)
     claim.record(f"the corrected terms match the Cartesian series to {abs(corrected - true).max():.0e}")
 
