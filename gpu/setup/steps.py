@@ -37,8 +37,7 @@ def steps_of(extent: Extent, force: Force, region: Region, options: Options, sub
     euler = scheme == "euler"
     step = _scaled_time(problem, "step", options.step)
     free = _scaled_time(problem, "free_step", options.free_step)
-    width = max(region.width, _room_in_the_wall(extent, force))
-    scale = min(1.0, width / 2, _time_to_diffuse(width, 50 * problem.thermal))
+    scale = _scale(max(region.width, _room_in_the_wall(extent, force)), problem.thermal)
 
     if step is None:
         step = min(_default_step(extent, force, scale, euler), free or np.inf)
@@ -60,8 +59,15 @@ def steps_of(extent: Extent, force: Force, region: Region, options: Options, sub
 
     # In a small closed container, particles wait at the wall until they turn.
     waits = problem.shape.is_container and not isinstance(problem.original.wall, Inflow)
-    between_counts = (0.1 if euler else 0.5) * (math.sqrt(scale) if waits else scale)
+    within_the_outline = _scale(
+        region.width, problem.thermal
+    )  # checkpoints hold counts at the intervals that this gives
+    between_counts = (0.1 if euler else 0.5) * (math.sqrt(within_the_outline) if waits else within_the_outline)
     return Steps(scheme, step, free, scale, stride=int(np.clip(between_counts / free + 1e-9, 1, 1000)))
+
+
+def _scale(width: float, thermal: float) -> float:
+    return min(1.0, width / 2, _time_to_diffuse(width, 50 * thermal))
 
 
 def _room_in_the_wall(extent: Extent, force: Force) -> float:

@@ -19,6 +19,7 @@ from reference import (
     Circle,
     Ellipse,
     Hard,
+    Harmonic,
     Inflow,
     InputError,
     Potential,
@@ -202,3 +203,15 @@ def test_a_checkpoint_knows_its_shapes_box_and_energy(tmp_path):
     check_refused_and_untouched(path, "shapes differ", problem(gap=0.6), box=[7, 4])
     check_refused_and_untouched(path, "energy differs", problem(strength=101), box=[7, 4])
     check_refused_and_untouched(path, "box was", problem(), box=[7, 5])
+
+
+def test_a_version_2_checkpoint_keeps_its_results_and_its_clock(tmp_path):
+    """Its default steps were not today's. The values are what the release that wrote it gave."""
+    path = shutil.copy(FROZEN / "checkpoint-2.npz", tmp_path / "run.npz")
+    problem = Problem(Circle(0.5, inside=True), Harmonic(2), translational_diffusion=0.1)
+    run = partial(gpu.sample, problem, particles=32, cells=4, checkpoint=path, device="cpu")
+    finished = run(time=20)
+    assert (finished.pressure.value, finished.pressure.error) == approx((0.17943982389102106, 0.0042039485176407305))
+    assert finished.wall_count.value == approx(0.7051400120313811)
+    assert finished.density(0.7, 0).value == approx(0.2212303707378317)
+    assert agrees(run(time=60).pressure, solve(problem).pressure)
