@@ -184,7 +184,8 @@ class Model:
     def _refuse_an_overflow(self) -> None:
         """A group's pushes are summed as whole numbers. Noise presses on a wall with Dt ρ, which can be far above v0."""
         force = 1 + self.problem.thermal * self.extent.lengths.sum() / self.region.area  # for each particle
-        pushes = force * int(np.diff(self.bounds).max()) * self.clock.stop * self.steps.stride
+        bins = 1 if self.problem.shape.is_flat else WALL_BINS  # that share them about evenly
+        pushes = force / bins * int(np.diff(self.bounds).max()) * self.clock.stop * self.steps.stride
         if pushes * UNIT > LARGEST_TALLY:
             longest = self.settings.time * LARGEST_TALLY / (pushes * UNIT)
             raise InputError(

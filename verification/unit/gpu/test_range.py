@@ -108,3 +108,9 @@ def test_a_dish_that_is_all_force_takes_steps_to_suit_the_force():
     trap = Problem(Circle(0.001, inside=True), Harmonic(1), translational_diffusion=0.1)
     assert Model(trap, Options()).settings.step > 1e-4
     assert agrees(gpu.sample(trap, particles=512, time=40, cells=4).pressure, solve(trap).pressure)
+
+
+def test_nearly_passive_particles_are_sampled_by_default():
+    passive = Problem(Circle(2, inside=True), Hard(), speed=1e-6, translational_diffusion=1)
+    assert Model(passive, Options()).settings.time == pytest.approx(1000 * 4 * 0.08, rel=0.01)
+    assert agrees(gpu.sample(passive, time=20, cells=4).pressure, 1.0)
