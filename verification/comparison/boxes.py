@@ -42,7 +42,7 @@ def period_round(regions: Regions, box: Box | None, turn: complex) -> complex:
     """The periods by which to wrap a closed fluid into one piece. A box that only just holds it is not wrapped."""
     if box is None or regions.box:
         return 0j
-    size = 2 * regions.model.problem.user_length(regions.model.extent.half) * turn
+    size = 2 * regions.half * turn
     sides = [
         side if edge in (PERIODIC, UNKNOWN) and side > 1.001 * abs(needed) + 2 * max(regions.deepest, 0) else 0.0
         for side, edge, needed in zip((box.sides.real, box.sides.imag), box.edges, (size.real, size.imag))

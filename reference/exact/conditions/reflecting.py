@@ -11,7 +11,7 @@ from ...arrays import Numbers
 from ...problem.errors import InputError
 from ...problem.units import Scaled
 from ..harmonics import CONSTANT, COSINE, times_cosine
-from ..scales import Scales, sizes_of_walls
+from ..scales import sizes_of_walls
 from .closed import ClosedCondition, ClosedEquations
 from .condition import Equations, Nodes, OnWall, Profiles, Schedule, System
 
@@ -28,7 +28,8 @@ class ReflectingCondition(ClosedCondition):
     def __init__(self, problem: Scaled, penetration: float = 0.0) -> None:
         super().__init__(problem)
         self.penetration = penetration
-        run = min(1.0, Scales(problem).wall + penetration) if problem.shape.is_container else 1.0
+        size = sizes_of_walls(problem).max()
+        run = min(1.0, size + penetration) if problem.shape.is_container else 1.0
         self.peclet = run / problem.thermal  # the density on the wall is about as large as this
         if self.peclet > MOST_PECLET * (1 + 1e-9):
             least = problem.original.translational_diffusion * self.peclet / MOST_PECLET
@@ -37,9 +38,9 @@ class ReflectingCondition(ClosedCondition):
             )
         self.rounding = 5e-13 + 3e-15 * self.peclet
         if problem.shape.has_far_field:  # much noise makes the layer far thicker than the body
-            self.rounding += min(2e-14 * problem.thermal**0.5 / Scales(problem).wall, 1e-10)
+            self.rounding += min(2e-14 * problem.thermal**0.5 / size, 1e-10)
         if problem.shape.is_separable and problem.shape.walls == 2:  # distances from the second wall are rounded
-            self.rounding += 1e-16 * sizes_of_walls(problem).max() / min(problem.thermal, problem.thermal**0.5)
+            self.rounding += 1e-16 * size / min(problem.thermal, problem.thermal**0.5)
 
     def schedule(self, tolerance: float) -> Schedule:
         """The second level should meet the tolerance, and the third shows whether it does."""
