@@ -27,11 +27,10 @@ class Counts:
 
         self.norm = self._norm()
         if not self.norm.sum() > 0:
-            otherwise = ". But a narrow annulus has no ρ∞: give it as two circles, the outer with inside = true"
-            is_annulus = model.region.kind == POLAR and self.has_far_field
-            raise InputError(
-                f"time is too short to have measured anything: raise time or particles{otherwise * is_annulus}"
-            )
+            message = "time is too short to have measured anything: raise time or particles"
+            if model.region.kind == POLAR and self.has_far_field:
+                message += ". But a narrow annulus has no ρ∞: give it as two circles, the outer with inside = true"
+            raise InputError(message)
 
     @property
     def is_closed(self) -> bool:

@@ -59,9 +59,8 @@ def steps_of(extent: Extent, force: Force, region: Region, options: Options, sub
 
     # In a small closed container, particles wait at the wall until they turn.
     waits = problem.shape.is_container and not isinstance(problem.original.wall, Inflow)
-    within_the_outline = _scale(
-        region.width, problem.thermal
-    )  # checkpoints hold counts at the intervals that this gives
+    # Not `scale`, since checkpoints hold counts at the intervals that this gives.
+    within_the_outline = _scale(region.width, problem.thermal)
     between_counts = (0.1 if euler else 0.5) * (math.sqrt(within_the_outline) if waits else within_the_outline)
     return Steps(scheme, step, free, scale, stride=int(np.clip(between_counts / free + 1e-9, 1, 1000)))
 

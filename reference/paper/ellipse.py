@@ -124,7 +124,8 @@ def along_the_wall(a: float, b: float, m: int) -> float:
     >>> print(f"{along_the_wall(0.25, 1, m=0):.4f}")
     4.2892
     """
-    return float(2 * np.pi * np.mean(np.cos(m * ETA) * np.hypot(a * np.sin(ETA), b * np.cos(ETA))))
+    ds_deta = np.hypot(a * np.sin(ETA), b * np.cos(ETA))
+    return float(2 * np.pi * np.mean(np.cos(m * ETA) * ds_deta))
 
 
 def kinetic_quadrupole(a: float, b: float) -> float:
